@@ -1,0 +1,1 @@
+//! The actor process of grl.

@@ -1,0 +1,1 @@
+//! The best known formula for each path and cycle length.

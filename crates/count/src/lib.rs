@@ -1,0 +1,1 @@
+//! Exact path and cycle counts on large graphs.

@@ -1,0 +1,1 @@
+//! The .grl language of matrix formulae.

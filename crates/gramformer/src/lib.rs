@@ -1,0 +1,1 @@
+//! The Gramformer: a transformer that follows a grammar.

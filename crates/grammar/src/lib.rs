@@ -1,0 +1,1 @@
+//! Context-free grammars, their pushdown automata, tokens and masks.

@@ -1,0 +1,1 @@
+//! Simple graphs, their file formats, and brute-force counts.

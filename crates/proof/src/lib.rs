@@ -1,0 +1,1 @@
+//! Proves, derives and optimises matrix formulae by pattern expansion.

@@ -1,0 +1,1 @@
+//! Decodes users' text files and writes files atomically.

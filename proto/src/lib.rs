@@ -1,0 +1,1 @@
+//! The grl.v1 gRPC protocol.

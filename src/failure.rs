@@ -1,0 +1,57 @@
+//! How a command ends, and the exit status of each ending.
+
+use std::fmt::Display;
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+/// The answer of a command that ran to its end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Answer {
+    Yes,
+    /// Refuted, or nothing found in time.
+    No,
+}
+
+/// Why a command could not give an answer.
+#[derive(Debug)]
+pub enum Failure {
+    /// Bad usage or input.
+    Input(String),
+    /// The network or the disk.
+    Environment(String),
+}
+
+pub type Outcome = Result<Answer, Failure>;
+
+impl Failure {
+    pub fn input(cause: impl Display) -> Self {
+        Self::Input(cause.to_string())
+    }
+
+    pub fn environment(cause: impl Display) -> Self {
+        Self::Environment(cause.to_string())
+    }
+}
+
+/// Writes a result to stdout. A reader that has left, such as `head`, is no failure.
+pub fn print(text: impl Display) -> Result<(), Failure> {
+    let mut stdout = std::io::stdout().lock();
+    match write!(stdout, "{text}").and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Failure::Environment(format!("cannot write to stdout: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn exit_code(outcome: Outcome) -> ExitCode {
+    let (status, message) = match outcome {
+        Ok(Answer::Yes) => return ExitCode::SUCCESS,
+        Ok(Answer::No) => return ExitCode::from(1),
+        Err(Failure::Input(message)) => (2, message),
+        Err(Failure::Environment(message)) => (3, message),
+    };
+    // With stderr closed there is nobody left to tell.
+    let _ = writeln!(std::io::stderr(), "error: {message}");
+    ExitCode::from(status)
+}

@@ -1,0 +1,74 @@
+//! The `grl` command.
+
+mod actor;
+mod cancel;
+mod catalogue;
+mod completions;
+mod coordinator;
+mod count;
+mod derive;
+mod discover;
+mod explain;
+mod export;
+mod failure;
+mod learner;
+mod optimize;
+mod report;
+mod status;
+mod submit;
+mod verify;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Discovers, proves and runs matrix formulae that count paths and cycles in graphs.
+#[derive(Parser)]
+#[command(name = "grl", version, after_help = EXAMPLES)]
+enum Command {
+    Discover(discover::Args),
+    Verify(verify::Args),
+    Derive(derive::Args),
+    Optimize(optimize::Args),
+    Export(export::Args),
+    Explain(explain::Args),
+    Catalogue(catalogue::Args),
+    Count(count::Args),
+    Coordinator(coordinator::Args),
+    Learner(learner::Args),
+    Actor(actor::Args),
+    Submit(submit::Args),
+    Status(status::Args),
+    Cancel(cancel::Args),
+    Report(report::Args),
+    Completions(completions::Args),
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  grl discover --target path:5 --out run
+  grl verify run/best.grl --target path:5
+  grl count graph.txt --target cycle:3-7 --level edge
+
+Exit status: 0 success, 1 refuted or not found, 2 bad usage or input, 3 network or disk failure.";
+
+fn main() -> ExitCode {
+    failure::exit_code(match Command::parse() {
+        Command::Discover(args) => discover::run(args),
+        Command::Verify(args) => verify::run(args),
+        Command::Derive(args) => derive::run(args),
+        Command::Optimize(args) => optimize::run(args),
+        Command::Export(args) => export::run(args),
+        Command::Explain(args) => explain::run(args),
+        Command::Catalogue(args) => catalogue::run(args),
+        Command::Count(args) => count::run(args),
+        Command::Coordinator(args) => coordinator::run(args),
+        Command::Learner(args) => learner::run(args),
+        Command::Actor(args) => actor::run(args),
+        Command::Submit(args) => submit::run(args),
+        Command::Status(args) => status::run(args),
+        Command::Cancel(args) => cancel::run(args),
+        Command::Report(args) => report::run(args),
+        Command::Completions(args) => completions::run(args),
+    })
+}
