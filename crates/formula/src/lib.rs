@@ -1,1 +1,30 @@
 //! The .grl language of matrix formulae.
+//!
+//! ```
+//! use grl_formula::Formula;
+//!
+//! let path3 = Formula::parse("P2 = J * (A @ A)\nP3 = J * (A @ P2) - A * (A @ J)")?;
+//! assert_eq!(path3.costs().dense_products, 2);
+//! assert_eq!(Formula::parse(&path3.to_string())?, path3);
+//! # Ok::<(), grl_formula::Error>(())
+//! ```
+
+mod builder;
+mod costs;
+mod error;
+mod evaluate;
+mod formula;
+mod lexer;
+mod listing;
+mod parser;
+mod printer;
+mod shape;
+mod typeset;
+
+pub use builder::Builder;
+pub use costs::Costs;
+pub use error::Error;
+pub use formula::{Formula, Id, Node};
+
+/// An exact coefficient or matrix entry.
+pub type Rational = num_rational::BigRational;

@@ -1,0 +1,187 @@
+//! Builds a DAG in which no subexpression occurs twice.
+
+use num_traits::{One, Zero};
+use rustc_hash::FxHashMap;
+
+use crate::error::{MAX_BITS, MAX_FACTORS, MAX_NODES};
+use crate::{Error, Formula, Id, Node, Rational};
+
+/// Builds a [`Formula`] from the leaves up.
+#[derive(Clone, Debug, Default)]
+pub struct Builder {
+    nodes: Vec<Node>,
+    ids: FxHashMap<Node, Id>,
+    /// Python reads `a + b + c` as `(a + b) + c`, so those two must be one node. Sums are therefore
+    /// looked up in a trie: (prefix, next term) leads to a longer prefix, and 0 is the empty one.
+    prefixes: FxHashMap<(usize, Rational, Id), usize>,
+    sum_at_prefix: FxHashMap<usize, Id>,
+    prefix_of_sum: FxHashMap<Id, usize>,
+}
+
+impl Builder {
+    /// A builder with no nodes.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The id of `node`, whose operands must come from this builder.
+    ///
+    /// Scalar factors move out of products, so that `(2 * A) @ A` shares the product `A @ A`.
+    pub fn add(&mut self, node: Node) -> Id {
+        if let Node::Sum(terms) = node {
+            return self.add_sum(terms);
+        }
+        let mut scale = None;
+        let node = node.map_operands(|operand| match self.as_multiple(operand) {
+            Some((factor, inner)) => {
+                *scale.get_or_insert_with(Rational::one) *= factor;
+                inner
+            }
+            None => operand,
+        });
+        let id = match self.ids.get(&node) {
+            Some(&id) => id,
+            None => {
+                let id = self.push(node.clone());
+                self.ids.insert(node, id);
+                id
+            }
+        };
+        scale.map_or(id, |scale| self.add_sum(vec![(scale, id)]))
+    }
+
+    /// Copies a whole formula into this builder and returns the id of its root.
+    pub fn add_formula(&mut self, formula: &Formula) -> Id {
+        let mut ids: Vec<Id> = Vec::with_capacity(formula.nodes.len());
+        for node in &formula.nodes {
+            ids.push(self.add(node.map_operands(|operand| ids[operand.index()])));
+        }
+        ids[formula.root().index()]
+    }
+
+    /// The formula whose value is `root`, without the nodes that it does not need.
+    pub fn finish(&self, root: Id) -> Result<Formula, Error> {
+        let formula = flatten_leading_sums(reachable(&self.nodes, root));
+        check_limits(&formula)?;
+        Ok(formula)
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    fn push(&mut self, node: Node) -> Id {
+        self.nodes.push(node);
+        Id(self.nodes.len() as u32 - 1)
+    }
+
+    pub(crate) fn as_multiple(&self, id: Id) -> Option<(Rational, Id)> {
+        match &self.nodes[id.index()] {
+            Node::Sum(terms) if terms.is_empty() => Some((Rational::zero(), id)),
+            Node::Sum(terms) if terms.len() == 1 => Some(terms[0].clone()),
+            _ => None,
+        }
+    }
+
+    fn add_sum(&mut self, mut terms: Vec<(Rational, Id)>) -> Id {
+        for (coefficient, id) in &mut terms {
+            if let Some((factor, inner)) = self.as_multiple(*id) {
+                *coefficient *= factor;
+                *id = inner;
+            }
+        }
+        terms.retain(|(coefficient, _)| !coefficient.is_zero());
+        if let [(coefficient, id)] = &terms[..]
+            && coefficient.is_one()
+        {
+            return *id;
+        }
+        let mut prefix = 0;
+        for (coefficient, id) in &terms {
+            let fresh = self.prefixes.len() + 1;
+            prefix = match self.prefix_of_sum.get(id) {
+                Some(&inner) if prefix == 0 && coefficient.is_one() => inner,
+                _ => *self.prefixes.entry((prefix, coefficient.clone(), *id)).or_insert(fresh),
+            };
+        }
+        if let Some(&id) = self.sum_at_prefix.get(&prefix) {
+            return id;
+        }
+        let id = self.push(Node::Sum(terms));
+        self.sum_at_prefix.insert(prefix, id);
+        self.prefix_of_sum.insert(id, prefix);
+        id
+    }
+}
+
+/// The nodes under `root` in depth-first order, which does not depend on the order of building.
+fn reachable(nodes: &[Node], root: Id) -> Formula {
+    let mut renamed: FxHashMap<Id, Id> = FxHashMap::default();
+    let mut kept = Vec::new();
+    let mut stack = vec![(root, false)];
+    while let Some((id, operands_done)) = stack.pop() {
+        if renamed.contains_key(&id) {
+            continue;
+        }
+        let node = &nodes[id.index()];
+        if operands_done {
+            kept.push(node.map_operands(|operand| renamed[&operand]));
+            renamed.insert(id, Id(kept.len() as u32 - 1));
+        } else {
+            stack.push((id, true));
+            stack.extend(node.operands().into_iter().rev().map(|operand| (operand, false)));
+        }
+    }
+    Formula { nodes: kept }
+}
+
+/// Turns `(a + b) + c` into `a + b + c` where nothing else uses `a + b`. This joins again the
+/// pieces in which a long sum is printed.
+fn flatten_leading_sums(mut formula: Formula) -> Formula {
+    let uses = formula.uses();
+    let mut changed = false;
+    for index in 0..formula.nodes.len() {
+        let (earlier, later) = formula.nodes.split_at_mut(index);
+        if let Node::Sum(terms) = &mut later[0]
+            && let Some((coefficient, first)) = terms.first()
+            && coefficient.is_one()
+            && uses[first.index()] == 1
+            && let Node::Sum(leading) = &mut earlier[first.index()]
+        {
+            leading.extend(terms.drain(1..));
+            *terms = std::mem::take(leading);
+            changed = true;
+        }
+    }
+    if changed { reachable(&formula.nodes, formula.root()) } else { formula }
+}
+
+pub(crate) fn check_coefficient(coefficient: &Rational) -> Result<(), Error> {
+    if coefficient.numer().bits().max(coefficient.denom().bits()) > MAX_BITS {
+        return Err(Error::CoefficientTooLarge);
+    }
+    Ok(())
+}
+
+fn check_limits(formula: &Formula) -> Result<(), Error> {
+    if formula.nodes.len() > MAX_NODES {
+        return Err(Error::TooManyNodes);
+    }
+    let mut factors: Vec<usize> = Vec::with_capacity(formula.nodes.len());
+    for node in &formula.nodes {
+        let operands = node.operands().into_iter().map(|operand| factors[operand.index()]);
+        let count = match node {
+            Node::A | Node::I | Node::J => 1,
+            Node::Sum(terms) => {
+                terms.iter().try_for_each(|(coefficient, _)| check_coefficient(coefficient))?;
+                operands.max().unwrap_or(0)
+            }
+            _ => operands.sum(),
+        };
+        if count > MAX_FACTORS {
+            return Err(Error::TooManyFactors);
+        }
+        factors.push(count);
+    }
+    Ok(())
+}

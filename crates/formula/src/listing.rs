@@ -1,0 +1,153 @@
+//! Lays a formula out as named definitions, in any notation.
+
+use num_traits::{One, Signed};
+
+use crate::shape::Shape;
+use crate::{Formula, Id, Node, Rational};
+
+/// An operand with more leaves than this gets a name. That keeps lines short, and bounds the
+/// depth of recursion here and in Python.
+const MAX_INLINE_LEAVES: usize = 9;
+
+/// `A3` is a power of `A`, `D3` a diagonal matrix, `M3` any other, and `F` the result.
+#[derive(Clone, Copy)]
+pub(crate) struct Name {
+    pub letter: char,
+    pub number: Option<usize>,
+}
+
+/// How one output format spells each construct.
+pub(crate) trait Notation {
+    const PRODUCT: &str;
+    const HADAMARD: &str;
+    const PLUS: &str;
+    const MINUS: &str;
+    /// Whether `3 * (X @ Y)` needs its parentheses.
+    const ENCLOSE_SCALED_PRODUCTS: bool;
+    fn name(name: Name) -> String;
+    fn enclose(inner: &str) -> String;
+    fn transpose(operand: &str) -> String;
+    fn bridge(operands: [String; 5]) -> String;
+    /// `factor` is neither one nor negative.
+    fn scale(factor: &Rational, operand: &str) -> String;
+    fn negate(operand: &str) -> String;
+}
+
+pub(crate) struct Definition {
+    pub name: String,
+    /// Each but the first starts with its sign.
+    pub terms: Vec<String>,
+}
+
+/// The definitions in order. The last is the formula's value.
+pub(crate) fn definitions<N: Notation>(formula: &Formula) -> Vec<Definition> {
+    let listing = Listing { nodes: &formula.nodes, names: names(formula) };
+    let define = |(node, name): (&Node, &Option<Name>)| {
+        Some(Definition { name: N::name((*name)?), terms: listing.terms::<N>(node) })
+    };
+    formula.nodes.iter().zip(&listing.names).filter_map(define).collect()
+}
+
+fn names(formula: &Formula) -> Vec<Option<Name>> {
+    let (uses, shapes) = (formula.uses(), formula.shapes());
+    let mut names = Vec::new();
+    let (mut leaves, mut powers) = (Vec::<usize>::new(), Vec::<Option<usize>>::new());
+    let (mut diagonals, mut matrices, mut named_powers) = (0, 0, Vec::new());
+    for (index, node) in formula.nodes.iter().enumerate() {
+        let power = match node {
+            Node::A => Some(1),
+            Node::Product(x, y) => powers[x.index()].zip(powers[y.index()]).map(|(x, y)| x + y),
+            _ => None,
+        };
+        let operands = node.operands();
+        let mut inline = operands.iter().map(|operand| leaves[operand.index()]).sum::<usize>();
+        let trivial = match node {
+            Node::Transpose(x) => {
+                inline == 1 && !matches!(formula.nodes[x.index()], Node::Transpose(_))
+            }
+            _ => operands.is_empty(),
+        };
+        if !trivial && operands.len() == 1 {
+            inline += 1;
+        }
+        let (letter, number) = match power {
+            _ if index == formula.root().index() => ('F', None),
+            _ if trivial || (uses[index] == 1 && inline <= MAX_INLINE_LEAVES) => (' ', None),
+            Some(power) if !named_powers.contains(&power) => {
+                named_powers.push(power);
+                ('A', Some(power))
+            }
+            _ if shapes[index] == Shape::Diagonal => ('D', Some(next(&mut diagonals))),
+            _ => ('M', Some(next(&mut matrices))),
+        };
+        let name = (letter != ' ').then_some(Name { letter, number });
+        leaves.push(if name.is_some() { 1 } else { inline.max(1) });
+        powers.push(power);
+        names.push(name);
+    }
+    names
+}
+
+fn next(counter: &mut usize) -> usize {
+    *counter += 1;
+    *counter
+}
+
+struct Listing<'a> {
+    nodes: &'a [Node],
+    names: Vec<Option<Name>>,
+}
+
+impl Listing<'_> {
+    fn terms<N: Notation>(&self, node: &Node) -> Vec<String> {
+        let leaf = |letter| N::name(Name { letter, number: None });
+        let binary = |x: Id, operator: &str, y: Id| {
+            let chained =
+                |left: &Node| std::mem::discriminant(left) == std::mem::discriminant(node);
+            [self.operand::<N>(x, chained), self.operand::<N>(y, |_| false)].join(operator)
+        };
+        vec![match node {
+            Node::A => leaf('A'),
+            Node::I => leaf('I'),
+            Node::J => leaf('J'),
+            Node::Product(x, y) => binary(*x, N::PRODUCT, *y),
+            Node::Hadamard(x, y) => binary(*x, N::HADAMARD, *y),
+            Node::Transpose(x) => N::transpose(&self.operand::<N>(*x, |_| false)),
+            Node::Bridge(operands) => N::bridge(operands.map(|x| self.operand::<N>(x, |_| true))),
+            Node::Sum(terms) if terms.is_empty() => N::scale(&Rational::default(), &leaf('I')),
+            Node::Sum(terms) => {
+                let term = |(at, (c, x)): (usize, &(Rational, Id))| self.term::<N>(c, *x, at == 0);
+                return terms.iter().enumerate().map(term).collect();
+            }
+        }]
+    }
+
+    fn term<N: Notation>(&self, coefficient: &Rational, id: Id, first: bool) -> String {
+        let factor = coefficient.abs();
+        let scaled = !factor.is_one() || (first && coefficient.is_negative());
+        let mut text = self.operand::<N>(id, |node| match node {
+            Node::Product(..) => !(scaled && N::ENCLOSE_SCALED_PRODUCTS),
+            other => matches!(other, Node::Hadamard(..)),
+        });
+        if !factor.is_one() {
+            text = N::scale(&factor, &text);
+        }
+        match (first, coefficient.is_negative()) {
+            (true, false) => text,
+            (true, true) => N::negate(&text),
+            (false, false) => [N::PLUS, &text].concat(),
+            (false, true) => [N::MINUS, &text].concat(),
+        }
+    }
+
+    /// A name, or the node spelled out: a sum or product in parentheses unless `bare` allows it.
+    fn operand<N: Notation>(&self, id: Id, bare: impl Fn(&Node) -> bool) -> String {
+        if let Some(name) = self.names[id.index()] {
+            return N::name(name);
+        }
+        let node = &self.nodes[id.index()];
+        let text = self.terms::<N>(node).join(" ");
+        let infix = matches!(node, Node::Product(..) | Node::Hadamard(..) | Node::Sum(_));
+        if infix && !bare(node) { N::enclose(&text) } else { text }
+    }
+}

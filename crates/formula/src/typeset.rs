@@ -1,0 +1,119 @@
+//! Prints a formula as LaTeX and as MathML.
+//!
+//! Both leave line breaking to the renderer, which alone knows the width of the page.
+
+use crate::listing::{Name, Notation, definitions};
+use crate::{Formula, Rational};
+
+impl Formula {
+    /// A LaTeX environment with a paragraph for each definition. It needs no package.
+    pub fn to_latex(&self) -> String {
+        let mut text = String::from("\\begin{flushleft}\n");
+        text += "\\binoppenalty=9000 \\relpenalty=10000 \\setlength{\\parskip}{0.5ex}\n";
+        for definition in definitions::<Latex>(self) {
+            let terms = definition.terms.join("\n  \\allowbreak ");
+            text += &format!("\\hangindent=3em ${} = {terms}$\\par\n", definition.name);
+        }
+        text + "\\end{flushleft}\n"
+    }
+
+    /// HTML with a `<div>` for each definition and a `<math>` for each of its terms, so that a
+    /// browser can break the line between terms. It needs no script or font.
+    pub fn to_mathml(&self) -> String {
+        let mut text = String::new();
+        for definition in definitions::<MathMl>(self) {
+            let terms = definition.terms.join("</math> <math>");
+            text += &format!("<div><math>{}<mo>=</mo>{terms}</math></div>\n", definition.name);
+        }
+        text
+    }
+}
+
+struct Latex;
+
+impl Notation for Latex {
+    const PRODUCT: &str = " ";
+    const HADAMARD: &str = " \\odot ";
+    const PLUS: &str = "+ ";
+    const MINUS: &str = "- ";
+    const ENCLOSE_SCALED_PRODUCTS: bool = false;
+
+    fn name(name: Name) -> String {
+        match (name.letter, name.number) {
+            (letter, None) => letter.to_string(),
+            // The braces let a transpose follow.
+            ('A', Some(power)) => format!("{{A^{{{power}}}}}"),
+            (letter, Some(number)) => format!("{letter}_{{{number}}}"),
+        }
+    }
+
+    fn enclose(inner: &str) -> String {
+        format!("({inner})")
+    }
+
+    fn transpose(operand: &str) -> String {
+        let gap = if operand.ends_with("\\top}") { "{}" } else { "" };
+        format!("{operand}{gap}^{{\\top}}")
+    }
+
+    fn bridge(operands: [String; 5]) -> String {
+        format!("\\mathrm{{bridge}}({})", operands.join(",\\allowbreak "))
+    }
+
+    fn scale(factor: &Rational, operand: &str) -> String {
+        if factor.is_integer() {
+            format!("{factor}\\,{operand}")
+        } else {
+            format!("\\frac{{{}}}{{{}}}\\,{operand}", factor.numer(), factor.denom())
+        }
+    }
+
+    fn negate(operand: &str) -> String {
+        format!("-{operand}")
+    }
+}
+
+struct MathMl;
+
+const THIN_SPACE: &str = "<mspace width=\"0.17em\"></mspace>";
+
+impl Notation for MathMl {
+    const PRODUCT: &str = THIN_SPACE;
+    const HADAMARD: &str = "<mo>⊙</mo>";
+    const PLUS: &str = "<mo form=\"infix\" lspace=\"0\">+</mo>";
+    const MINUS: &str = "<mo form=\"infix\" lspace=\"0\">−</mo>";
+    const ENCLOSE_SCALED_PRODUCTS: bool = false;
+
+    fn name(name: Name) -> String {
+        match (name.letter, name.number) {
+            (letter, None) => format!("<mi>{letter}</mi>"),
+            ('A', Some(power)) => format!("<msup><mi>A</mi><mn>{power}</mn></msup>"),
+            (letter, Some(number)) => format!("<msub><mi>{letter}</mi><mn>{number}</mn></msub>"),
+        }
+    }
+
+    fn enclose(inner: &str) -> String {
+        format!("<mrow><mo stretchy=\"false\">(</mo>{inner}<mo stretchy=\"false\">)</mo></mrow>")
+    }
+
+    fn transpose(operand: &str) -> String {
+        format!("<msup><mrow>{operand}</mrow><mi mathvariant=\"normal\">T</mi></msup>")
+    }
+
+    fn bridge(operands: [String; 5]) -> String {
+        format!("<mi>bridge</mi>{}", Self::enclose(&operands.join("<mo>,</mo>")))
+    }
+
+    fn scale(factor: &Rational, operand: &str) -> String {
+        let (above, below) = (factor.numer(), factor.denom());
+        if factor.is_integer() {
+            format!("<mn>{above}</mn>{THIN_SPACE}{operand}")
+        } else {
+            format!("<mfrac><mn>{above}</mn><mn>{below}</mn></mfrac>{THIN_SPACE}{operand}")
+        }
+    }
+
+    fn negate(operand: &str) -> String {
+        format!("<mo form=\"prefix\">−</mo>{operand}")
+    }
+}
