@@ -1,1 +1,34 @@
-//! The Gramformer: a transformer that follows a grammar.
+//! The Gramformer: an encoder-decoder transformer that follows a grammar.
+//!
+//! Given a state of the pushdown automaton, it predicts a policy over the rules of the first
+//! variable, and the value of the state.
+//!
+//! ```
+//! use grl_gramformer::{Gramformer, Size};
+//! use grl_grammar::{Automaton, Grammar};
+//!
+//! let automaton = Automaton::new(Grammar::parse("S -> ( S ) | x", &["(", ")", "x"])?, 1, 9)?;
+//! let model = Gramformer::new(&automaton, Size::SMALL, 0)?;
+//! let predictions = model.predict(&[automaton.observe(&automaton.start())])?;
+//! assert_eq!(predictions[0].policy, [0.5, 0.5]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod batch;
+mod error;
+mod layers;
+mod model;
+mod network;
+mod parameters;
+mod product;
+mod size;
+#[cfg(test)]
+mod tests;
+mod trainable;
+mod weights;
+
+pub use error::Error;
+pub use model::{Gramformer, Prediction};
+pub use network::Output;
+pub use size::Size;
+pub use trainable::Trainable;

@@ -1,0 +1,228 @@
+use candle_core::{Device, Tensor};
+use candle_nn::{AdamW, Optimizer};
+use grl_grammar::{Automaton, Grammar, Observation};
+use rand::seq::IndexedRandom;
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::{Gramformer, Prediction, Size, Trainable};
+
+const GRAMMAR: &str = "S -> (S X) | a | b\nX -> (X S) | c";
+const DEEP: Size = Size { layers: 2, width: 12, heads: 3, feed_forward: 20 };
+
+fn automaton(text: &str, cap: usize) -> Automaton {
+    Automaton::new(Grammar::parse(text, &["(", ")", "a", "b", "c", "d"]).unwrap(), 2, cap).unwrap()
+}
+
+/// Distinct unfinished states, met on random derivations.
+fn states(automaton: &Automaton, count: usize) -> Vec<Observation> {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+    let (mut found, mut state) = (Vec::new(), automaton.start());
+    while found.len() < count {
+        let seen = automaton.observe(&state);
+        let Some(&rule) = seen.rules.choose(&mut rng) else {
+            state = automaton.start();
+            continue;
+        };
+        automaton.apply(&mut state, rule);
+        if !found.contains(&seen) {
+            found.push(seen);
+        }
+    }
+    found
+}
+
+/// A model with noise on every weight, the heads too.
+fn noisy(automaton: &Automaton, size: Size) -> Gramformer {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(2);
+    let add_noise = |tensor: &Tensor| {
+        let noise = (0..tensor.elem_count()).map(|_| rng.random_range(-0.1f32..0.1)).collect();
+        tensor + Tensor::from_vec(noise, tensor.shape(), &Device::Cpu)?
+    };
+    Gramformer::new(automaton, size, 0).unwrap().map(add_noise).unwrap()
+}
+
+fn assert_close(left: &Prediction, right: &Prediction) {
+    assert_eq!(left.policy.len(), right.policy.len());
+    let pairs = left.policy.iter().zip(&right.policy).chain([(&left.value, &right.value)]);
+    assert!(pairs.into_iter().all(|(a, b)| (a - b).abs() < 1e-4), "{left:?} {right:?}");
+}
+
+#[test]
+fn a_fresh_model_is_uniform_and_follows_its_seed() {
+    let automaton = automaton(GRAMMAR, 13);
+    let model = |seed| Gramformer::new(&automaton, Size::SMALL, seed).unwrap();
+    let states = states(&automaton, 50);
+    for (seen, prediction) in states.iter().zip(model(1).predict(&states).unwrap()) {
+        let policy = vec![1.0 / seen.rules.len() as f32; seen.rules.len()];
+        assert_close(&prediction, &Prediction { policy, value: 0.0 });
+    }
+    assert_eq!(model(1).to_bytes(), model(1).to_bytes());
+    assert_ne!(model(1).to_bytes(), model(2).to_bytes());
+}
+
+#[test]
+fn a_prediction_does_not_depend_on_the_rest_of_the_batch() {
+    let automaton = automaton(GRAMMAR, 25);
+    let mut states = states(&automaton, 300);
+    states.push(automaton.observe(&automaton.replay(&[1, 2]).unwrap()));
+    for size in [Size::SMALL, DEEP] {
+        let model = noisy(&automaton, size);
+        let together = model.predict(&states).unwrap();
+        assert_ne!(together[0], together[1]);
+        for (alone, prediction) in states.chunks(1).zip(&together) {
+            assert_close(&model.predict(alone).unwrap()[0], prediction);
+        }
+    }
+}
+
+#[test]
+fn every_variable_gets_a_gradient() {
+    let automaton = automaton(GRAMMAR, 13);
+    let states = states(&automaton, 20);
+    for size in [Size::SMALL, DEEP] {
+        let model = noisy(&automaton, size);
+        let trainable = Trainable::new(&model, &Device::Cpu).unwrap();
+        let output = trainable.forward(&states.iter().collect::<Vec<_>>()).unwrap();
+        let policy = output.log_policy.exp().unwrap().sqr().unwrap().sum_all().unwrap();
+        let gradients = (policy + output.value.sum_all().unwrap()).unwrap().backward().unwrap();
+        assert_eq!(trainable.variables().len(), model.parameters.len());
+        for (variable, (name, _)) in trainable.variables().iter().zip(&model.parameters) {
+            let gradient = gradients.get(variable).unwrap_or_else(|| panic!("{name} has none"));
+            let largest = gradient.abs().unwrap().max_all().unwrap().to_scalar::<f32>().unwrap();
+            assert!(largest > 1e-4, "{name} has only {largest}");
+        }
+    }
+}
+
+#[test]
+fn it_overfits_a_small_batch() -> Result<(), Box<dyn std::error::Error>> {
+    let automaton = automaton(GRAMMAR, 13);
+    let states = states(&automaton, 16);
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(3);
+    let choices: Vec<_> = states.iter().map(|seen| rng.random_range(0..seen.rules.len())).collect();
+    let values: Vec<f32> = states.iter().map(|_| rng.random()).collect();
+    let rules = states.iter().zip(&choices).map(|(seen, &choice)| u32::from(seen.rules[choice]));
+    let rules = Tensor::from_iter(rules, &Device::Cpu)?;
+
+    let trainable = Trainable::new(&Gramformer::new(&automaton, Size::SMALL, 0)?, &Device::Cpu)?;
+    let before = trainable.snapshot()?;
+    let mut optimiser = AdamW::new_lr(trainable.variables().to_vec(), 3e-3)?;
+    for _ in 0..300 {
+        let output = trainable.forward(&states.iter().collect::<Vec<_>>())?;
+        let value_loss =
+            candle_nn::loss::mse(&output.value, &Tensor::new(&*values, &Device::Cpu)?)?;
+        optimiser
+            .backward_step(&(candle_nn::loss::nll(&output.log_policy, &rules)? + value_loss)?)?;
+    }
+    let predictions = trainable.snapshot()?.predict(&states)?;
+    for ((prediction, choice), value) in predictions.iter().zip(choices).zip(values) {
+        assert!(prediction.policy[choice] > 0.95 && (prediction.value - value).abs() < 0.05);
+    }
+    assert_eq!(before.predict(&states)?[0].value, 0.0, "training changed a snapshot");
+    Ok(())
+}
+
+/// Recursive descent for [`GRAMMAR`], written without the automaton.
+fn recognises(variable: char, text: &mut impl Iterator<Item = char>) -> bool {
+    match (variable, text.next()) {
+        ('S', Some('a' | 'b')) | ('X', Some('c')) => true,
+        (_, Some('(')) => {
+            let other = if variable == 'S' { 'X' } else { 'S' };
+            recognises(variable, text) && recognises(other, text) && text.next() == Some(')')
+        }
+        _ => false,
+    }
+}
+
+#[test]
+fn it_generates_only_sentences_of_the_grammar() {
+    let automaton = automaton(GRAMMAR, 13);
+    let model = noisy(&automaton, DEEP);
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(4);
+    let mut longest = 0;
+    for _ in 0..100 {
+        let text = automaton.text(&model.generate(&automaton, &mut rng).unwrap()).replace(' ', "");
+        assert_eq!(text.split(';').count(), 2);
+        for sentence in text.split(';') {
+            let mut symbols = sentence.chars();
+            assert!(recognises('S', &mut symbols) && symbols.next().is_none(), "{sentence}");
+            longest = longest.max(sentence.len());
+        }
+    }
+    assert_eq!(longest, 13);
+}
+
+#[test]
+fn weights_carry_over_by_name() {
+    let old = automaton(GRAMMAR, 13);
+    let model = noisy(&old, DEEP);
+    let bytes = model.to_bytes();
+    assert_eq!(Gramformer::from_bytes(&old, &bytes).unwrap().to_bytes(), bytes);
+
+    // Other ids for tokens and rules, a new terminal and rule, and other caps.
+    for cap in [10, 31] {
+        let new = automaton("S -> b | a | (S X)\nX -> d | c | (X S)", cap);
+        let carried = Gramformer::from_bytes(&new, &bytes).unwrap();
+        let before = model.predict(&[old.observe(&old.replay(&[0]).unwrap())]).unwrap().remove(0);
+        let mut after =
+            carried.predict(&[new.observe(&new.replay(&[2]).unwrap())]).unwrap().remove(0);
+        after.policy.swap(0, 1);
+        assert_close(&before, &after);
+        carried.predict(&states(&new, 50)).unwrap();
+    }
+}
+
+#[test]
+fn bad_weights_are_refused_with_their_cause() {
+    let automaton = automaton(GRAMMAR, 13);
+    let bytes = noisy(&automaton, DEEP).to_bytes();
+    let refusal = |bytes: &[u8]| Gramformer::from_bytes(&automaton, bytes).unwrap_err().to_string();
+    let replaced = |old: &str, new: &str| {
+        let start = bytes.windows(old.len()).position(|window| window == old.as_bytes()).unwrap();
+        [&bytes[..start], new.as_bytes(), &bytes[start + old.len()..]].concat()
+    };
+    let with_nan = [&bytes[..bytes.len() - 4], &f32::NAN.to_le_bytes()].concat();
+    for (bytes, cause) in [
+        (Vec::new(), "not a whole safetensors file"),
+        (bytes[..bytes.len() - 1].to_vec(), "not a whole safetensors file"),
+        (replaced(r#"version\":1"#, r#"version\":2"#), "upgrade grl"),
+        (replaced(r#""grl""#, r#""xyz""#), "not those of a Gramformer"),
+        (replaced(r#"width\":12"#, r#"width\":15"#), "has the shape"),
+        (replaced(r#"heads\":3"#, r#"heads\":0"#), "heads is 0"),
+        (replaced("sentinel", "sentimel"), "sentinel is missing"),
+        (with_nan, "not finite"),
+    ] {
+        assert!(refusal(&bytes).contains(cause), "{}", refusal(&bytes));
+    }
+
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(5);
+    for _ in 0..300 {
+        let mut damaged = bytes.clone();
+        damaged[rng.random_range(0..6000)] = rng.random_range(b'0'..=b'9');
+        if let Ok(model) = Gramformer::from_bytes(&automaton, &damaged) {
+            assert_eq!(model.predict(&states(&automaton, 3)).unwrap().len(), 3);
+        }
+    }
+}
+
+#[test]
+fn foreign_states_and_impossible_sizes_are_refused() {
+    let automaton = automaton(GRAMMAR, 4);
+    let model = noisy(&automaton, DEEP);
+    for (tokens, variable, rules) in [
+        (vec![], 2, vec![0]),
+        (vec![2; 10], 2, vec![0]),
+        (vec![99], 2, vec![0]),
+        (vec![2], 99, vec![0]),
+        (vec![2], 2, vec![5]),
+    ] {
+        assert!(model.predict(&[Observation { tokens, variable, rules }]).is_err());
+    }
+    Size::PAPER.validate().unwrap();
+    for size in
+        [Size { heads: 5, ..DEEP }, Size { layers: 0, ..DEEP }, Size { width: 2048, ..Size::PAPER }]
+    {
+        assert!(Gramformer::new(&automaton, size, 0).is_err());
+    }
+}

@@ -1,0 +1,130 @@
+//! Weights as a safetensors file, which carries over to another grammar by name.
+
+use std::collections::HashMap;
+use std::fmt::Display;
+
+use candle_core::safetensors::Load;
+use candle_core::{Device, Tensor};
+use grl_grammar::Automaton;
+use rand::SeedableRng;
+use rand_xoshiro::Xoshiro256PlusPlus;
+use safetensors::{Dtype, SafeTensors};
+use serde::{Deserialize, Serialize};
+
+use crate::model::Vocabulary;
+use crate::network::{POLICY, POSITIONS, TOKENS};
+use crate::{Error, Gramformer, Size};
+
+const VERSION: u32 = 1;
+/// All metadata is under one key: safetensors would write several in a random order.
+const KEY: &str = "grl";
+
+#[derive(Serialize, Deserialize)]
+struct Header {
+    version: u32,
+    size: Size,
+    tokens: Vec<String>,
+    rules: Vec<String>,
+}
+
+impl Header {
+    fn read(bytes: &[u8]) -> Result<Self, Error> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            version: u64,
+        }
+        let (_, metadata) = SafeTensors::read_metadata(bytes).map_err(not_safetensors)?;
+        let Some(text) = metadata.metadata().as_ref().and_then(|entries| entries.get(KEY)) else {
+            return Err(unreadable(
+                "they are not those of a Gramformer; use a weights.safetensors that grl wrote",
+            ));
+        };
+        let damaged = |error| unreadable(format_args!("their metadata is damaged: {error}"));
+        let Versioned { version } = serde_json::from_str(text).map_err(damaged)?;
+        if version > VERSION.into() {
+            return Err(unreadable(format_args!(
+                "their format is version {version}, and this grl reads up to {VERSION}; upgrade grl"
+            )));
+        }
+        serde_json::from_str(text).map_err(damaged)
+    }
+}
+
+fn unreadable(cause: impl Display) -> Error {
+    Error::Weights(cause.to_string())
+}
+
+fn not_safetensors(cause: impl Display) -> Error {
+    unreadable(format_args!("this is not a whole safetensors file ({cause})"))
+}
+
+impl Gramformer {
+    /// The weights as a safetensors file. Equal models give equal bytes.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let Vocabulary { tokens, rules, .. } = self.vocabulary.clone();
+        let header = Header { version: VERSION, size: self.size(), tokens, rules };
+        let header = serde_json::to_string(&header).expect("a header is numbers and strings");
+        let tensors = self.parameters.iter().map(|(name, tensor)| (name, tensor));
+        safetensors::serialize(tensors, Some(HashMap::from([(KEY.to_owned(), header)])))
+            .expect("tensors on the CPU match their shapes")
+    }
+
+    /// Reads weights, at the size they were written with, for this or any other automaton.
+    /// Tokens, rules and positions that the weights do not know start untrained.
+    pub fn from_bytes(automaton: &Automaton, bytes: &[u8]) -> Result<Self, Error> {
+        let header = Header::read(bytes)?;
+        let file = SafeTensors::deserialize(bytes).map_err(not_safetensors)?;
+        let vocabulary = Vocabulary::of(automaton);
+        let token_rows = rows_by_name(&header.tokens, &vocabulary.tokens);
+        let rule_rows = rows_by_name(&header.rules, &vocabulary.rules);
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(0);
+
+        Self::build(header.size, vocabulary, &mut |name, shape, start| {
+            let stored = read_tensor(&file, name)?;
+            let stored_rows = stored.dims().first().copied().unwrap_or(0);
+            let (expected_rows, rows) = match name.split('.').next() {
+                Some(TOKENS) => (header.tokens.len(), Some(token_rows.clone())),
+                Some(POLICY) => (header.rules.len(), Some(rule_rows.clone())),
+                Some(POSITIONS) => (
+                    stored_rows,
+                    Some((0..shape[0]).map(|row| (row < stored_rows).then_some(row)).collect()),
+                ),
+                _ => (shape[0], None),
+            };
+            let expected = [&[expected_rows], &shape[1..]].concat();
+            if stored.dims() != expected {
+                return Err(unreadable(format_args!(
+                    "tensor {name} has the shape {:?}, not {expected:?}",
+                    stored.dims()
+                )));
+            }
+            let Some(rows) = rows else { return Ok(stored) };
+            let rows =
+                rows.iter().enumerate().map(|(new, old)| old.unwrap_or(stored_rows + new) as u32);
+            let both = Tensor::cat(&[stored, start.draw(shape, &mut rng)?], 0)?;
+            Ok(both.index_select(&Tensor::from_iter(rows, &Device::Cpu)?, 0)?)
+        })
+    }
+}
+
+fn read_tensor(file: &SafeTensors, name: &str) -> Result<Tensor, Error> {
+    let fault = |fault| unreadable(format_args!("tensor {name} {fault}"));
+    let view = file.tensor(name).map_err(|_| fault("is missing"))?;
+    if view.dtype() != Dtype::F32 || view.data().is_empty() {
+        return Err(fault("does not hold 32-bit floats"));
+    }
+    if !view.data().as_chunks().0.iter().all(|&bytes| f32::from_le_bytes(bytes).is_finite()) {
+        return Err(fault("holds a number that is not finite"));
+    }
+    Ok(view.load(&Device::Cpu)?)
+}
+
+/// For each wanted name, its row among the stored ones.
+fn rows_by_name(stored: &[String], wanted: &[String]) -> Vec<Option<usize>> {
+    let rows: HashMap<_, _> = stored.iter().zip(0..).collect();
+    // Of two rules with one name, each keeps its own row.
+    let find = |(row, name)| {
+        if stored.get(row) == Some(name) { Some(row) } else { rows.get(name).copied() }
+    };
+    wanted.iter().enumerate().map(find).collect()
+}
