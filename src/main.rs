@@ -11,6 +11,7 @@ mod discover;
 mod explain;
 mod export;
 mod failure;
+mod formula_file;
 mod learner;
 mod optimize;
 mod report;

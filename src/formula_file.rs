@@ -1,0 +1,37 @@
+//! The one place where commands read a .grl file.
+
+use std::io::Read;
+use std::path::Path;
+
+use grl_formula::Formula;
+
+use crate::failure::Failure;
+
+/// In bytes. The largest formula of the catalogue takes about one hundredth of this.
+const MAX_SIZE: u64 = 4 << 20;
+
+/// Reads the formula in a file, or on stdin if the path is `-`.
+pub fn read(path: &Path) -> Result<Formula, Failure> {
+    let text = if path == Path::new("-") {
+        read_stdin()?
+    } else {
+        grl_text::read(path, MAX_SIZE).map_err(Failure::input)?
+    };
+    Formula::parse(&text).map_err(|error| fault(path, error))
+}
+
+/// Blames the formula that [`read`] got from `path`.
+pub fn fault(path: &Path, cause: impl std::fmt::Display) -> Failure {
+    let name = if path == Path::new("-") { Path::new("stdin") } else { path };
+    Failure::Input(format!("{}: {cause}", name.display()))
+}
+
+fn read_stdin() -> Result<String, Failure> {
+    let stdin = Path::new("-");
+    let mut bytes = Vec::new();
+    let mut input = std::io::stdin().take(MAX_SIZE + 1);
+    if input.read_to_end(&mut bytes).map_err(|error| fault(stdin, error))? as u64 > MAX_SIZE {
+        return Err(fault(stdin, format!("more than the limit of {MAX_SIZE} bytes")));
+    }
+    grl_text::decode(&bytes).map_err(|error| fault(stdin, error))
+}
