@@ -1,0 +1,138 @@
+//! What a grammar's rules mean: each is a matrix expression over its variables.
+
+use std::iter::Peekable;
+use std::slice::Iter;
+
+use grl_formula::{Builder, Id, Node};
+use grl_grammar::{Grammar, Rule, Symbol, VariableId};
+
+/// The terminals that a grammar of formulae may use.
+pub(crate) const ALPHABET: [&str; 10] = ["A", "I", "J", "@", "*", ".T", "bridge", "(", ",", ")"];
+
+/// An operator of the formula language, other than a sum.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operator {
+    Product,
+    Hadamard,
+    Transpose,
+    Bridge,
+}
+
+/// A product of `A`, `I`, `J` and a rule's operands.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Expression {
+    A,
+    I,
+    J,
+    /// The value of the rule's n-th variable.
+    Operand(usize),
+    Apply(Operator, Vec<Expression>),
+}
+
+/// A rule with its meaning.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Production {
+    pub variable: VariableId,
+    pub operands: Vec<VariableId>,
+    pub expression: Expression,
+    pub cost: f32,
+}
+
+impl Expression {
+    /// How many subexpressions pass `test`.
+    pub fn count(&self, test: &impl Fn(&Self) -> bool) -> usize {
+        let below = match self {
+            Self::Apply(_, arguments) => arguments.iter().map(|inner| inner.count(test)).sum(),
+            _ => 0,
+        };
+        usize::from(test(self)) + below
+    }
+
+    pub(crate) fn build(&self, operands: &[Id], builder: &mut Builder) -> Id {
+        let node = match self {
+            Self::A => Node::A,
+            Self::I => Node::I,
+            Self::J => Node::J,
+            Self::Operand(index) => return operands[*index],
+            Self::Apply(operator, arguments) => {
+                let ids: Vec<Id> = arguments.iter().map(|x| x.build(operands, builder)).collect();
+                match operator {
+                    Operator::Product => Node::Product(ids[0], ids[1]),
+                    Operator::Hadamard => Node::Hadamard(ids[0], ids[1]),
+                    Operator::Transpose => Node::Transpose(ids[0]),
+                    Operator::Bridge => Node::Bridge(std::array::from_fn(|k| ids[k])),
+                }
+            }
+        };
+        builder.add(node)
+    }
+}
+
+impl Production {
+    /// Each variable stands for a whole expression, as if it were in parentheses.
+    pub(crate) fn of(rule: &Rule, grammar: &Grammar) -> Result<Self, String> {
+        let mut reader = Reader { grammar, symbols: rule.symbols.iter().peekable(), operands: 0 };
+        let expression = reader.product().filter(|_| reader.symbols.peek().is_none());
+        let expression = expression.ok_or_else(|| {
+            let names: Vec<_> = rule.symbols.iter().map(|&symbol| grammar.name(symbol)).collect();
+            format!(
+                "line {}: `{}` is not a matrix expression such as `(M @ M)`, `(M * M)` or `M.T`",
+                rule.line,
+                names.join(" ")
+            )
+        })?;
+        let operands = rule.operands().collect();
+        Ok(Self { variable: rule.variable, operands, expression, cost: rule.cost })
+    }
+}
+
+struct Reader<'a> {
+    grammar: &'a Grammar,
+    symbols: Peekable<Iter<'a, Symbol>>,
+    operands: usize,
+}
+
+impl Reader<'_> {
+    fn take(&mut self, terminal: &str) -> Option<()> {
+        self.symbols.next_if(|&&symbol| self.grammar.name(symbol) == terminal).map(drop)
+    }
+
+    fn product(&mut self) -> Option<Expression> {
+        let mut left = self.factor()?;
+        loop {
+            let product = self.take("@").map(|()| Operator::Product);
+            match product.or_else(|| self.take("*").map(|()| Operator::Hadamard)) {
+                Some(operator) => left = Expression::Apply(operator, vec![left, self.factor()?]),
+                None => return Some(left),
+            }
+        }
+    }
+
+    fn factor(&mut self) -> Option<Expression> {
+        let symbol = *self.symbols.next()?;
+        let mut factor = match (symbol, self.grammar.name(symbol)) {
+            (Symbol::Variable(_), _) => {
+                self.operands += 1;
+                Expression::Operand(self.operands - 1)
+            }
+            (_, "A") => Expression::A,
+            (_, "I") => Expression::I,
+            (_, "J") => Expression::J,
+            (_, "(") => self.product().filter(|_| self.take(")").is_some())?,
+            (_, "bridge") => {
+                let arguments = ["(", ",", ",", ",", ","].map(|before| {
+                    self.take(before)?;
+                    self.product()
+                });
+                self.take(")")?;
+                Expression::Apply(Operator::Bridge, arguments.into_iter().collect::<Option<_>>()?)
+            }
+            _ => return None,
+        };
+        while self.take(".T").is_some() {
+            factor = Expression::Apply(Operator::Transpose, vec![factor]);
+        }
+        Some(factor)
+    }
+}

@@ -1,0 +1,153 @@
+//! Takes a formula that the user passed in apart into sentences of the job's grammar.
+
+use grl_formula::{Formula, Node};
+use grl_grammar::{RuleId, VariableId};
+
+use crate::{Expression, Operator, Production};
+
+const MAX_TERMS: usize = 2000;
+const MAX_TERM_NODES: usize = 100;
+
+/// A derivation of each term. A term that the grammar lacks becomes a production of its own.
+pub(crate) fn sentences(
+    formula: &Formula,
+    directed: bool,
+    start: VariableId,
+    productions: &mut Vec<Production>,
+) -> Result<Vec<Vec<RuleId>>, String> {
+    let rules = productions.len();
+    let mut sentences = Vec::new();
+    for term in terms(formula, directed)? {
+        let derived =
+            Parsed::new(&term, &productions[..rules]).derivation(start).map(<[_]>::to_vec);
+        sentences.push(derived.unwrap_or_else(|| {
+            let cost = term.count(&|_| true) as f32;
+            productions.push(Production {
+                variable: start,
+                operands: vec![],
+                expression: term,
+                cost,
+            });
+            vec![(productions.len() - 1) as RuleId]
+        }));
+    }
+    Ok(sentences)
+}
+
+/// The distinct products of the formula with its sums multiplied out and its transposes on `A`.
+fn terms(formula: &Formula, directed: bool) -> Result<Vec<Expression>, String> {
+    let too_large = || {
+        format!("it has more than {MAX_TERMS} terms, or one of more than {MAX_TERM_NODES} symbols")
+    };
+    if formula.costs().terms > MAX_TERMS as _ {
+        return Err(too_large());
+    }
+    let mut terms: Vec<Vec<Expression>> = Vec::new();
+    for node in formula.nodes() {
+        let of = |id: &grl_formula::Id| &terms[id.index()][..];
+        let mut expanded = match node {
+            Node::A => vec![Expression::A],
+            Node::I => vec![Expression::I],
+            Node::J => vec![Expression::J],
+            Node::Product(x, y) => multiply_out(Operator::Product, &[of(x), of(y)]),
+            Node::Hadamard(x, y) => multiply_out(Operator::Hadamard, &[of(x), of(y)]),
+            Node::Bridge(ids) => multiply_out(Operator::Bridge, &ids.each_ref().map(of)),
+            Node::Transpose(x) => of(x).iter().map(|term| transposed(term, directed)).collect(),
+            Node::Sum(summands) => summands.iter().flat_map(|(_, x)| of(x)).cloned().collect(),
+        };
+        if expanded.iter().any(|term| term.count(&|_| true) > MAX_TERM_NODES) {
+            return Err(too_large());
+        }
+        let mut seen = std::collections::HashSet::new();
+        expanded.retain(|term| seen.insert(term.clone()));
+        terms.push(expanded);
+    }
+    Ok(terms.swap_remove(formula.root().index()))
+}
+
+fn multiply_out(operator: Operator, sums: &[&[Expression]]) -> Vec<Expression> {
+    let lists = sums.iter().fold(vec![Vec::new()], |lists: Vec<Vec<Expression>>, sum| {
+        let longer = lists.iter().flat_map(|list| {
+            sum.iter().map(move |term| list.iter().chain([term]).cloned().collect())
+        });
+        longer.collect()
+    });
+    lists.into_iter().map(|arguments| Expression::Apply(operator, arguments)).collect()
+}
+
+fn transposed(term: &Expression, directed: bool) -> Expression {
+    let Expression::Apply(operator, arguments) = term else {
+        return match term {
+            Expression::A if directed => {
+                Expression::Apply(Operator::Transpose, vec![Expression::A])
+            }
+            symmetric => symmetric.clone(),
+        };
+    };
+    let order: &[usize] = match operator {
+        Operator::Transpose => return arguments[0].clone(),
+        Operator::Product => &[1, 0],
+        Operator::Hadamard => &[0, 1],
+        Operator::Bridge => &[4, 3, 2, 1, 0],
+    };
+    Expression::Apply(
+        *operator,
+        order.iter().map(|&k| transposed(&arguments[k], directed)).collect(),
+    )
+}
+
+/// A term with a derivation of each subterm from every variable that has one.
+struct Parsed<'a> {
+    term: &'a Expression,
+    arguments: Vec<Parsed<'a>>,
+    derivations: Vec<(VariableId, Vec<RuleId>)>,
+}
+
+impl<'a> Parsed<'a> {
+    fn new(term: &'a Expression, productions: &[Production]) -> Self {
+        let arguments = match term {
+            Expression::Apply(_, inner) => {
+                inner.iter().map(|x| Self::new(x, productions)).collect()
+            }
+            _ => Vec::new(),
+        };
+        let mut parsed = Self { term, arguments, derivations: Vec::new() };
+        // A rule such as `S -> E` can match only once `E` has.
+        while let Some(found) = (0..).zip(productions).find_map(|(rule, production)| {
+            if parsed.derivation(production.variable).is_some() {
+                return None;
+            }
+            let operands = parsed.matches(&production.expression, production)?;
+            Some((production.variable, [vec![rule], operands].concat()))
+        }) {
+            parsed.derivations.push(found);
+        }
+        parsed
+    }
+
+    fn derivation(&self, variable: VariableId) -> Option<&[RuleId]> {
+        self.derivations.iter().find(|(from, _)| *from == variable).map(|(_, rules)| &rules[..])
+    }
+
+    /// The derivations of the operands of `pattern`, one after another, if this term has its shape.
+    fn matches(&self, pattern: &Expression, production: &Production) -> Option<Vec<RuleId>> {
+        match (pattern, self.term) {
+            (Expression::Operand(k), _) => {
+                self.derivation(production.operands[*k]).map(<[_]>::to_vec)
+            }
+            (Expression::Apply(operator, patterns), Expression::Apply(own, _))
+                if operator == own =>
+            {
+                let in_order = |order: &mut dyn Iterator<Item = &Parsed>| {
+                    let parts = order.zip(patterns).map(|(x, inner)| x.matches(inner, production));
+                    Some(parts.collect::<Option<Vec<_>>>()?.concat())
+                };
+                in_order(&mut self.arguments.iter()).or_else(|| {
+                    let commutes = *operator == Operator::Hadamard;
+                    commutes.then(|| in_order(&mut self.arguments.iter().rev()))?
+                })
+            }
+            _ => (pattern == self.term).then(Vec::new),
+        }
+    }
+}
