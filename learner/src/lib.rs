@@ -1,1 +1,19 @@
-//! The learner process of grl.
+//! The learner: it trains a job's Gramformer on what actors find, and hands back the weights.
+//!
+//! [`Trainer`] is the training itself, with no network and no clock. [`run`] is the process around it.
+
+mod adam;
+mod checkpoint;
+mod device;
+mod error;
+mod loss;
+mod replay;
+mod senders;
+#[cfg(test)]
+mod tests;
+mod trainer;
+
+pub use device::Device;
+pub use error::Error;
+pub use loss::Losses;
+pub use trainer::Trainer;

@@ -1,0 +1,51 @@
+//! The newest examples, and the limit on how often they are drawn.
+
+use std::collections::VecDeque;
+
+use grl_grammar::Example;
+use grl_job::TrainingSettings;
+use rand::Rng;
+
+#[derive(Default)]
+pub struct Replay {
+    /// Oldest first.
+    pub examples: VecDeque<Example>,
+    /// Draws that received examples have earned and training has not spent.
+    pub credit: f64,
+}
+
+impl Replay {
+    pub fn add(&mut self, examples: Vec<Example>, settings: &TrainingSettings) {
+        self.credit += examples.len() as f64 * settings.draws_per_example;
+        for example in examples {
+            if self.examples.len() >= settings.replay {
+                self.examples.pop_front();
+            }
+            self.examples.push_back(example);
+        }
+    }
+
+    pub fn can_draw(&self, settings: &TrainingSettings) -> bool {
+        self.examples.len() >= settings.batch && self.credit >= settings.batch as f64
+    }
+
+    /// Whether further examples would push out ones that have not had their draws.
+    pub fn is_backed_up(&self, settings: &TrainingSettings) -> bool {
+        self.can_draw(settings)
+            && self.credit >= settings.replay as f64 * settings.draws_per_example
+    }
+
+    /// A batch, uniformly and with replacement, if there is credit for one.
+    pub fn draw(
+        &mut self,
+        settings: &TrainingSettings,
+        rng: &mut impl Rng,
+    ) -> Option<Vec<&Example>> {
+        if !self.can_draw(settings) {
+            return None;
+        }
+        self.credit -= settings.batch as f64;
+        let examples = &self.examples;
+        Some((0..settings.batch).map(|_| &examples[rng.random_range(0..examples.len())]).collect())
+    }
+}

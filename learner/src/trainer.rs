@@ -1,0 +1,150 @@
+//! Examples in, weights out.
+
+use std::sync::Arc;
+
+use grl_gramformer::{Gramformer, Trainable};
+use grl_grammar::{Automaton, Example, Observation};
+use grl_job::{Job, TrainingSettings};
+use rand::SeedableRng;
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::adam::Adam;
+use crate::loss::loss;
+use crate::replay::Replay;
+use crate::senders::Senders;
+use crate::{Device, Error, Losses};
+
+/// Steps that the reported losses are a mean over.
+const LOSS_WINDOW: u64 = 32;
+
+/// Bounds the memory of an example, since rules that write nothing escape the length cap.
+const MAX_DERIVATION: usize = 1 << 15;
+
+/// Trains a job's Gramformer. On a CPU, the job's seed and the order of calls decide every weight.
+pub struct Trainer {
+    automaton: Automaton,
+    settings: TrainingSettings,
+    seed: u64,
+    pub(crate) model: Trainable,
+    pub(crate) adam: Adam,
+    pub(crate) replay: Replay,
+    pub(crate) senders: Senders,
+    pub(crate) steps: u64,
+    pub(crate) losses: Option<Losses>,
+    /// The model as it was after the last multiple of `publish_every` steps.
+    pub(crate) published: Arc<Gramformer>,
+}
+
+impl Trainer {
+    /// Starts from the given safetensors, whatever their size, or else from the job's seed.
+    pub fn new(job: &Job, weights: Option<&[u8]>, device: Device) -> Result<Self, Error> {
+        let (spec, automaton, device) = (job.spec(), job.automaton(), device.open()?);
+        let start = match weights {
+            Some(bytes) => Gramformer::from_bytes(automaton, bytes)?,
+            None => Gramformer::new(automaton, spec.model, spec.seed)?,
+        };
+        let model = Trainable::new(&start, &device)?;
+        Ok(Self {
+            automaton: automaton.clone(),
+            settings: spec.training.clone(),
+            seed: spec.seed,
+            adam: Adam::new(model.variables(), &device)?,
+            model,
+            replay: Replay::default(),
+            senders: Senders::default(),
+            steps: 0,
+            losses: None,
+            published: Arc::new(start),
+        })
+    }
+
+    /// Takes all the examples, or none if one is invalid. Each earns credit for training.
+    pub fn add(&mut self, examples: Vec<Example>) -> Result<(), Error> {
+        self.check(&examples)?;
+        self.replay.add(examples, &self.settings);
+        Ok(())
+    }
+
+    /// Spends all the credit there is.
+    pub fn train(&mut self) -> Result<(), Error> {
+        while self.step()? {}
+        Ok(())
+    }
+
+    /// One step of Adam, if there is credit for a batch. Tells whether there was.
+    pub fn step(&mut self) -> Result<bool, Error> {
+        // A generator for each step leaves none to save in a checkpoint.
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(self.seed.rotate_left(32) ^ !self.steps);
+        let Some(examples) = self.replay.draw(&self.settings, &mut rng) else { return Ok(false) };
+        let observations =
+            observe(&self.automaton, examples.iter().copied()).collect::<Result<Vec<_>, _>>()?;
+        let output = self.model.forward(&observations.iter().collect::<Vec<_>>())?;
+        let (total, latest) = loss(&output, &examples, &observations, self.settings.value_loss)?;
+
+        // One overflow would otherwise spoil every weight for good.
+        if latest.total().is_finite() {
+            self.adam.step(
+                self.model.variables(),
+                &total.backward()?,
+                self.settings.learning_rate,
+            )?;
+            let window = self.adam.updates.min(LOSS_WINDOW);
+            self.losses = Some(self.losses.map_or(latest, |mean| mean.blend(latest, window)));
+        }
+        self.steps += 1;
+        if self.steps.is_multiple_of(self.settings.publish_every as u64) {
+            self.published = Arc::new(self.model.snapshot()?);
+        }
+        Ok(true)
+    }
+
+    /// Steps taken in the whole job.
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// The version of [`Self::weights`]. It is 0 at the start, and rises every `publish_every` steps.
+    pub fn version(&self) -> u64 {
+        self.steps / self.settings.publish_every as u64
+    }
+
+    /// The newest version of the model.
+    pub fn weights(&self) -> &Arc<Gramformer> {
+        &self.published
+    }
+
+    /// The means over recent steps, once there has been one.
+    pub fn losses(&self) -> Option<Losses> {
+        self.losses
+    }
+
+    /// Goes on counting from a version that another learner reached.
+    pub(crate) fn set_version(&mut self, version: u64) {
+        self.steps = version.saturating_mul(self.settings.publish_every as u64).min(u64::MAX / 2);
+    }
+
+    pub(crate) fn can_step(&self) -> bool {
+        self.replay.can_draw(&self.settings)
+    }
+
+    pub(crate) fn is_backed_up(&self) -> bool {
+        self.replay.is_backed_up(&self.settings)
+    }
+
+    pub(crate) fn check(&self, examples: &[Example]) -> Result<(), Error> {
+        observe(&self.automaton, examples.iter()).try_for_each(|seen| seen.map(drop))
+    }
+}
+
+fn observe<'a>(
+    automaton: &Automaton,
+    examples: impl Iterator<Item = &'a Example>,
+) -> impl Iterator<Item = Result<Observation, Error>> {
+    examples.enumerate().map(|(index, example)| {
+        let invalid = |cause| Error::Example { index, cause };
+        if example.derivation.len() > MAX_DERIVATION {
+            return Err(invalid(format!("its derivation has more than {MAX_DERIVATION} rules")));
+        }
+        automaton.check(example).map_err(|error| invalid(error.to_string()))
+    })
+}
