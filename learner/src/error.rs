@@ -24,6 +24,8 @@ pub enum Error {
     Disk { action: &'static str, path: PathBuf, source: io::Error },
     #[error(transparent)]
     Model(#[from] grl_gramformer::Error),
+    #[error(transparent)]
+    Network(#[from] grl_proto::Error),
 }
 
 impl Error {
@@ -32,6 +34,7 @@ impl Error {
         match self {
             Self::Device(_) | Self::Example { .. } | Self::Checkpoint { .. } => true,
             Self::Disk { .. } | Self::Model(_) => false,
+            Self::Network(error) => error.is_input(),
         }
     }
 }

@@ -7,8 +7,11 @@ mod checkpoint;
 mod device;
 mod error;
 mod loss;
+mod process;
 mod replay;
 mod senders;
+mod service;
+mod shift;
 #[cfg(test)]
 mod tests;
 mod trainer;
@@ -16,4 +19,5 @@ mod trainer;
 pub use device::Device;
 pub use error::Error;
 pub use loss::Losses;
+pub use process::{Options, run};
 pub use trainer::Trainer;

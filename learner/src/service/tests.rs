@@ -1,0 +1,131 @@
+use grl_gramformer::{Gramformer, Size};
+use grl_job::Job;
+use grl_proto::v1::learner_client::LearnerClient;
+use grl_proto::v1::learner_server::LearnerServer;
+use grl_proto::{Connection, Link, Listener, Security};
+use tempfile::TempDir;
+use tokio::runtime::Handle;
+use tokio_util::sync::CancellationToken;
+use tonic::Code;
+use tonic::service::Routes;
+
+use super::*;
+use crate::shift::Shift;
+use crate::tests::{examples, job};
+use crate::{Device, Error, Trainer};
+
+/// A learner that holds the job `job`, on a port of its own.
+struct Running {
+    client: LearnerClient<Connection>,
+    desk: Desk,
+    ended: CancellationToken,
+    work: tokio::task::JoinHandle<Result<(), Error>>,
+    folder: TempDir,
+}
+
+impl Running {
+    fn start(job: &Job) -> Self {
+        let (folder, ended) = (tempfile::tempdir().unwrap(), CancellationToken::new());
+        let trainer = Trainer::new(job, None, Device::Cpu).unwrap();
+        let (shift, desk) =
+            Shift::new("job", trainer, folder.path().join("checkpoint"), ended.clone());
+        let work = tokio::task::spawn_blocking(move || shift.work(&Handle::current()));
+        let security = Security::default();
+        let listener = Listener::bind(([127, 0, 0, 1], 0).into(), &security).unwrap();
+        let link = Link::new("learner", &listener.url(), &security, Duration::ZERO).unwrap();
+        let service = Service { desk: watch::channel(Some(desk.clone())).1 };
+        tokio::spawn(
+            listener.serve(Routes::new(LearnerServer::new(service)), CancellationToken::new()),
+        );
+        Self { client: LearnerClient::new(link.connection()), desk, ended, work, folder }
+    }
+
+    async fn send(&mut self, batches: Vec<Trajectories>) -> Result<Vec<Receipt>, Status> {
+        self.client
+            .send_trajectories(tokio_stream::iter(batches))
+            .await?
+            .into_inner()
+            .collect()
+            .await
+    }
+
+    async fn watch(&mut self) -> Streaming<Chunk> {
+        let request = WatchWeightsRequest { job_id: "job".into() };
+        self.client.watch_weights(request).await.unwrap().into_inner()
+    }
+
+    async fn stop(self, job: &Job) -> Trainer {
+        self.ended.cancel();
+        self.work.await.unwrap().unwrap();
+        Trainer::resume(job, &self.folder.path().join("checkpoint"), Device::Cpu).unwrap().unwrap()
+    }
+}
+
+fn batch(job: &Job, sequence: u64, count: usize, lockstep: bool) -> Trajectories {
+    let examples = examples(job, count, sequence).into_iter().map(Into::into).collect();
+    Trajectories { job_id: "job".into(), sender: "actor".into(), sequence, examples, lockstep }
+}
+
+#[tokio::test]
+async fn in_lockstep_repeats_and_bad_batches_change_nothing() {
+    let job = job(|_| {});
+    let mut learner = Running::start(&job);
+    let mut weights = learner.watch().await;
+    let mut batches = [1, 1, 2, 1, 3, 4, 5].map(|sequence| batch(&job, sequence, 16, true));
+    batches[4].examples[3].value = f32::NAN;
+    // This is a legal rule if its high bits are dropped.
+    batches[5].examples[1].derivation[0] += 1 << 16;
+    let receipts = learner.send(batches.into()).await.unwrap();
+    let seen: Vec<_> =
+        receipts.iter().map(|r| (r.sequence, r.weights_version, r.refusal.is_empty())).collect();
+    let expected = [
+        (1, 2, true),
+        (1, 2, true),
+        (2, 4, true),
+        (1, 4, true),
+        (3, 4, false),
+        (4, 4, false),
+        (5, 6, true),
+    ];
+    assert_eq!(seen, expected);
+
+    let mut alone = Trainer::new(&job, None, Device::Cpu).unwrap();
+    for sequence in [1, 2, 5] {
+        alone.add(examples(&job, 16, sequence)).unwrap();
+        alone.train().unwrap();
+    }
+    assert_eq!(learner.stop(&job).await.steps(), 12);
+    let mut newest = Payload::receive(&mut weights).await.unwrap().unwrap();
+    while let Some(next) = Payload::receive(&mut weights).await.unwrap() {
+        assert!(next.version() > newest.version());
+        newest = next;
+    }
+    assert_eq!((newest.version(), newest.bytes().to_vec()), (6, alone.weights().to_bytes()));
+}
+
+#[tokio::test]
+async fn a_flood_is_held_back_until_training_catches_up() {
+    let job = job(|_| {});
+    let mut learner = Running::start(&job);
+    let flood = (1..=10).map(|sequence| batch(&job, sequence, 64, false)).collect();
+    assert_eq!(learner.send(flood).await.unwrap().len(), 10);
+    // Each batch fills the buffer and earns 16 steps, so the tenth had to wait for eight of them.
+    assert!(learner.desk.progress.borrow().steps > 8 * 16);
+    learner.desk.progress.wait_for(|progress| progress.steps == 160).await.unwrap();
+
+    let foreign = Trajectories { job_id: "other".into(), ..batch(&job, 11, 8, false) };
+    assert_eq!(learner.send(vec![foreign]).await.unwrap_err().code(), Code::Unavailable);
+    assert_eq!(learner.stop(&job).await.steps(), 160);
+}
+
+#[tokio::test]
+async fn the_papers_model_trains_and_arrives_whole() {
+    let job = job(|spec| (spec.model, spec.training.batch) = (Size::PAPER, 2));
+    let mut learner = Running::start(&job);
+    assert_eq!(learner.send(vec![batch(&job, 1, 2, true)]).await.unwrap()[0].weights_version, 1);
+    let weights = Payload::receive(&mut learner.watch().await).await.unwrap().unwrap();
+    assert!(weights.bytes().len() > 4 * grl_proto::MAX_MESSAGE);
+    let model = Gramformer::from_bytes(job.automaton(), weights.bytes()).unwrap();
+    assert_eq!(model.size(), Size::PAPER);
+    assert_eq!(learner.stop(&job).await.weights().to_bytes(), weights.bytes()[..]);
+}
