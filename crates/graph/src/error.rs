@@ -1,6 +1,6 @@
 //! What can be wrong with a graph, a target or a file.
 
-use crate::Graph;
+use crate::{Format, Graph};
 
 /// A graph, target or file that cannot be used.
 #[derive(Debug, thiserror::Error)]
@@ -15,4 +15,13 @@ pub enum Error {
     /// A target that is misspelt, or that names nothing to count.
     #[error("`{target}` is not a target: {reason}")]
     Target { target: String, reason: String },
+    /// A file that is missing, too large, or not text.
+    #[error(transparent)]
+    Text(#[from] grl_text::Error),
+    /// A file that is damaged or ambiguous. Lines are numbered from 1.
+    #[error("{file}{}: {reason}", line.map(|line| format!(": line {line}")).unwrap_or_default())]
+    File { file: String, line: Option<usize>, reason: String },
+    /// A name that is not one of [`Format::ALL`](crate::Format::ALL).
+    #[error("`{0}` is not a format; choose from {all}", all = Format::names())]
+    Format(String),
 }

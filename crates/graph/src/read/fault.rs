@@ -1,0 +1,51 @@
+//! An error of a reader, before the name of the file is known.
+
+use std::fmt::Display;
+
+use crate::Error;
+
+#[derive(Debug)]
+pub struct Fault {
+    line: Option<usize>,
+    reason: String,
+}
+
+impl Fault {
+    pub fn at(line: usize, reason: impl Display) -> Self {
+        Self { line: Some(line), reason: reason.to_string() }
+    }
+
+    /// A fault at a byte of `text`.
+    pub fn at_offset(text: &str, offset: usize, reason: impl Display) -> Self {
+        let last = text.len().saturating_sub(1);
+        Self::at(1 + text.bytes().take(offset.min(last)).filter(|&b| b == b'\n').count(), reason)
+    }
+
+    /// A fault of the whole file.
+    pub fn whole(reason: impl Display) -> Self {
+        Self { line: None, reason: reason.to_string() }
+    }
+
+    pub fn in_file(self, file: &str) -> Error {
+        Error::File { file: file.into(), line: self.line, reason: self.reason }
+    }
+}
+
+/// A piece of the file, cut short and with control characters escaped, fit for a terminal.
+pub fn quote(text: &str) -> String {
+    const SHOWN: usize = 40;
+    let mut quoted = String::from("`");
+    for character in text.chars().take(SHOWN) {
+        if character.is_control() {
+            quoted.extend(character.escape_default());
+        } else {
+            quoted.push(character);
+        }
+    }
+    quoted + if text.chars().nth(SHOWN).is_some() { "...`" } else { "`" }
+}
+
+/// "1 loop", "2 loops".
+pub fn plural(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

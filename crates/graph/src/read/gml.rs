@@ -1,0 +1,145 @@
+//! GML: nested lists of keys and values.
+
+use super::declared::Declared;
+use super::draft::Way;
+use super::fault::quote;
+use super::{Drafts, Fault};
+
+#[derive(Clone, Copy)]
+enum Token<'a> {
+    Open,
+    Close,
+    Word(&'a str),
+    Quoted(&'a str),
+}
+
+/// The value of a key: a scalar, or a list whose `[` has just been read.
+enum Value<'a> {
+    Scalar(&'a str),
+    List,
+}
+
+struct Parser<'a> {
+    text: &'a str,
+    rest: &'a str,
+}
+
+impl<'a> Parser<'a> {
+    fn offset(&self) -> usize {
+        self.text.len() - self.rest.len()
+    }
+
+    fn fault(&self, reason: &str) -> Fault {
+        Fault::at_offset(self.text, self.offset(), reason)
+    }
+
+    fn token(&mut self) -> Result<Option<Token<'a>>, Fault> {
+        self.rest = self.rest.trim_start();
+        while self.rest.starts_with('#') {
+            self.rest = self.rest.split_once('\n').unwrap_or_default().1.trim_start();
+        }
+        let rest = self.rest;
+        let (token, length) = match rest.as_bytes().first() {
+            None => return Ok(None),
+            Some(b'[') => (Token::Open, 1),
+            Some(b']') => (Token::Close, 1),
+            Some(b'"') => {
+                let length =
+                    rest[1..].find('"').ok_or_else(|| self.fault("a quote is never closed"))?;
+                (Token::Quoted(&rest[1..=length]), length + 2)
+            }
+            Some(_) => {
+                let ends = |c: char| c.is_whitespace() || matches!(c, '[' | ']' | '"');
+                let length = rest.find(ends).unwrap_or(rest.len());
+                (Token::Word(&rest[..length]), length)
+            }
+        };
+        self.rest = &rest[length..];
+        Ok(Some(token))
+    }
+
+    /// The next key, in lower case, and its value; or `None` at the end of the list or the file.
+    fn entry(&mut self, in_list: bool) -> Result<Option<(String, Value<'a>)>, Fault> {
+        let key = match self.token()? {
+            None if in_list => return Err(self.fault("the file ends before a `]`")),
+            None => return Ok(None),
+            Some(Token::Close) if in_list => return Ok(None),
+            Some(Token::Word(key)) if key.starts_with(|c: char| c.is_alphabetic() || c == '_') => {
+                key
+            }
+            Some(_) => return Err(self.fault("expected a key, such as `node` or `edge`")),
+        };
+        let value = match self.token()? {
+            Some(Token::Open) => Value::List,
+            Some(Token::Word(text) | Token::Quoted(text)) => Value::Scalar(text),
+            _ => return Err(self.fault(&format!("the key {} has no value", quote(key)))),
+        };
+        Ok(Some((key.to_ascii_lowercase(), value)))
+    }
+
+    /// Reads to the end of a list, and returns the values of `keys` in it. It does not recurse.
+    fn scalars<const N: usize>(&mut self, keys: [&str; N]) -> Result<[Option<String>; N], Fault> {
+        let mut values = [const { None }; N];
+        let mut depth = 1;
+        while depth > 0 {
+            match self.entry(true)? {
+                None => depth -= 1,
+                Some((_, Value::List)) => depth += 1,
+                Some((key, Value::Scalar(text))) => {
+                    if let Some(index) = keys.iter().position(|&wanted| depth == 1 && wanted == key)
+                    {
+                        let text = quick_xml::escape::unescape(text).unwrap_or(text.into());
+                        values[index] = Some(text.trim().to_owned());
+                    }
+                }
+            }
+        }
+        Ok(values)
+    }
+
+    fn way(&self, directed: &str) -> Result<Way, Fault> {
+        match directed.to_ascii_lowercase().as_str() {
+            "1" | "true" => Ok(Way::One),
+            "0" | "false" => Ok(Way::Both),
+            _ => Err(self.fault(&format!("`directed` is 0 or 1, not {}", quote(directed)))),
+        }
+    }
+
+    fn graph(&mut self, drafts: &mut Drafts) -> Result<(), Fault> {
+        let mut graph = Declared::new(self.text);
+        while let Some((key, value)) = self.entry(true)? {
+            let offset = self.offset();
+            match (key.as_str(), value) {
+                ("directed", Value::Scalar(text)) => graph.way = self.way(text)?,
+                ("node", Value::List) => {
+                    let [id, label] = self.scalars(["id", "label"])?;
+                    graph.node(id, label, offset)?;
+                }
+                ("edge", Value::List) => {
+                    let keys = ["source", "target", "directed", "weight", "value"];
+                    let [source, target, directed, weight, value] = self.scalars(keys)?;
+                    let way = directed.map(|text| self.way(&text)).transpose()?;
+                    drafts.weights += usize::from(weight.or(value).is_some());
+                    graph.edge([source, target], way, offset)?;
+                }
+                ("node" | "edge", Value::Scalar(_)) => return Err(self.fault("expected `[`")),
+                (_, Value::List) => [] = self.scalars([])?,
+                (_, Value::Scalar(_)) => {}
+            }
+        }
+        graph.finish(drafts)
+    }
+}
+
+pub fn read(text: &str, drafts: &mut Drafts) -> Result<(), Fault> {
+    let mut parser = Parser { text, rest: text };
+    while let Some((key, value)) = parser.entry(false)? {
+        match (key.as_str(), value) {
+            ("graph", Value::List) => parser.graph(drafts)?,
+            ("node" | "edge", _) => return Err(parser.fault(&format!("this {key} is in no graph"))),
+            (_, Value::List) => [] = parser.scalars([])?,
+            (_, Value::Scalar(_)) => {}
+        }
+    }
+    Ok(())
+}

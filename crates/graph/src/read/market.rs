@@ -1,0 +1,128 @@
+//! Matrix Market, in its coordinate and array forms.
+
+use super::draft::{Draft, Way};
+use super::fault::{plural, quote};
+use super::format::is_market_banner;
+use super::rows::{BLANKS, Row, Rows};
+use super::{Drafts, Fault, matrix};
+use crate::collection::Names;
+
+struct Banner {
+    array: bool,
+    /// How many numbers make a value. Pattern files that carry weights exist, so it is a minimum.
+    numbers: usize,
+    /// Whether only one triangle is stored.
+    symmetric: bool,
+    skew: bool,
+}
+
+impl Banner {
+    /// A file without a banner is taken for a general coordinate matrix.
+    fn find(text: &str) -> Result<Self, Fault> {
+        let mut banner = Self { array: false, numbers: 0, symmetric: false, skew: false };
+        let lines = (1..).zip(text.lines().map(str::trim));
+        let mut head = lines.filter(|(_, text)| !text.is_empty()).take(16);
+        let Some((line, text)) = head.find(|(_, text)| is_market_banner(text)) else {
+            return Ok(banner);
+        };
+        for word in text.trim_start_matches(['%', ' ']).split_whitespace().skip(1) {
+            match word.to_ascii_lowercase().as_str() {
+                "matrix" | "coordinate" | "general" | "pattern" => {}
+                "array" => banner.array = true,
+                "real" | "double" | "integer" | "unsigned-integer" => banner.numbers = 1,
+                "complex" => banner.numbers = 2,
+                "symmetric" | "hermitian" => banner.symmetric = true,
+                "skew-symmetric" => (banner.symmetric, banner.skew) = (true, true),
+                _ => {
+                    return Err(Fault::at(line, format!("unknown kind of matrix {}", quote(word))));
+                }
+            }
+        }
+        banner.numbers = banner.numbers.max(usize::from(banner.array));
+        Ok(banner)
+    }
+}
+
+pub fn read(text: &str, drafts: &mut Drafts) -> Result<(), Fault> {
+    let banner = Banner::find(text)?;
+    let (mut rows, mut row) = (Rows::new(text, BLANKS, true), Row::default());
+    if !rows.advance(&mut row)? {
+        return Err(Fault::at_offset(text, text.len(), "the file ends before the matrix's size"));
+    }
+    let size: Option<Vec<u64>> = row.fields.iter().map(|field| field.parse().ok()).collect();
+    let (height, width, entries) = match (size.as_deref(), banner.array) {
+        (Some(&[height, width, entries]), false) => (height, width, Some(entries)),
+        (Some(&[height, width]), true) => (height, width, None),
+        _ => {
+            let reason = format!("expected the size of the matrix, found {}", quote(&row.text()));
+            return Err(Fault::at(row.line, reason));
+        }
+    };
+    if height != width {
+        let reason =
+            format!("the matrix is {height} by {width}, but an adjacency matrix is square");
+        return Err(Fault::at(row.line, reason));
+    }
+    let nodes = drafts.declare(height, row.line)?;
+    let entries = entries.unwrap_or(match (banner.symmetric, banner.skew) {
+        (false, _) => height * height,
+        (true, false) => height * (height + 1) / 2,
+        (true, true) => height * height.saturating_sub(1) / 2,
+    });
+    // An array lists its cells column by column.
+    let top = |column: u32| if banner.symmetric { column + u32::from(banner.skew) } else { 0 };
+    let mut cells = (0..nodes as u32).flat_map(|j| (top(j)..nodes as u32).map(move |i| (i, j)));
+
+    let (mut records, mut found, mut zeros) = (Vec::new(), 0, 0);
+    while rows.advance(&mut row)? {
+        found += 1;
+        if found > entries {
+            return Err(Fault::at(
+                row.line,
+                format!("there are more than the {entries} entries declared"),
+            ));
+        }
+        let (record, first_number) = match banner.array.then(|| cells.next()).flatten() {
+            Some(cell) => (cell, 0),
+            None => ((row.node(0, nodes)?, row.node(1, nodes)?), 2),
+        };
+        let size = magnitude(&row, first_number, banner.numbers)?;
+        if size == 0.0 {
+            zeros += usize::from(!banner.array);
+        } else {
+            drafts.weights += usize::from(size != 1.0);
+            records.push(record);
+        }
+    }
+    if found < entries {
+        return Err(Fault::at(
+            row.line,
+            format!("the file ends after {found} of {entries} entries"),
+        ));
+    }
+    if zeros > 0 {
+        drafts.note(format!("skipped {}, since a zero is no edge", plural(zeros, "stored zero")));
+    }
+    let names = Names::CountingFrom(1);
+    drafts.graphs.push(if banner.symmetric {
+        Draft::new(nodes, names, Way::Both, records)
+    } else {
+        Draft::of_matrix(nodes, names, records)
+    });
+    Ok(())
+}
+
+fn magnitude(row: &Row, first: usize, numbers: usize) -> Result<f64, Fault> {
+    if numbers == 0 {
+        return Ok(1.0);
+    }
+    let part = |index| {
+        let field = row.field(index);
+        // Fortran writes the exponent of a double with D.
+        let value = matrix::value(field).or_else(|| field.replace(['d', 'D'], "e").parse().ok());
+        value.filter(|_| !field.is_empty()).map(f64::abs).ok_or_else(|| {
+            Fault::at(row.line, format!("the entry {} lacks a valid value", quote(&row.text())))
+        })
+    };
+    (first..first + numbers).map(part).sum()
+}

@@ -1,0 +1,149 @@
+//! A TUDataset folder: one edge list for all graphs, and a file that gives each node's graph.
+
+use std::path::{Path, PathBuf};
+
+use super::draft::{Draft, Way};
+use super::fault::quote;
+use super::names::whole_float;
+use super::rows::Row;
+use super::{Drafts, Fault, Format, ReadOptions, Table, source};
+use crate::Error;
+use crate::collection::Names;
+
+const EDGES: &str = "_A.txt";
+
+pub struct Files {
+    edges: PathBuf,
+    indicator: PathBuf,
+    labels: Option<PathBuf>,
+}
+
+impl Files {
+    /// The data set that `path` is the folder or the edge file of, if any.
+    pub fn find(path: &Path, format: Option<Format>) -> Result<Option<Self>, Fault> {
+        if format.is_some_and(|format| format != Format::TuDataset) {
+            return Ok(None);
+        }
+        if !path.is_dir() {
+            return Ok(Self::beside(path));
+        }
+        // PyTorch Geometric keeps the files in `raw`.
+        let folders = [path.to_owned(), path.join("raw")];
+        let entries = folders.iter().flat_map(std::fs::read_dir).flatten().flatten();
+        let mut found: Vec<_> = entries.filter_map(|entry| Self::beside(&entry.path())).collect();
+        match found.len() {
+            1 => Ok(found.pop()),
+            0 => Err(Fault::whole("this folder has no NAME_A.txt with a NAME_graph_indicator.txt")),
+            _ => Err(Fault::whole("this folder has several data sets; name the NAME_A.txt of one")),
+        }
+    }
+
+    fn beside(edges: &Path) -> Option<Self> {
+        let name = edges.file_name()?.to_str()?.trim_end_matches(".gz").strip_suffix(EDGES)?;
+        let sibling = |part: &str| {
+            let paths =
+                ["", ".gz"].map(|end| edges.with_file_name(format!("{name}_{part}.txt{end}")));
+            paths.into_iter().find(|path| path.is_file())
+        };
+        // macOS leaves `._NAME` files of metadata in archives.
+        let indicator = sibling("graph_indicator").filter(|_| !name.starts_with("._"))?;
+        Some(Self { edges: edges.into(), indicator, labels: sibling("graph_labels") })
+    }
+
+    pub fn read(&self, options: &ReadOptions) -> Result<Drafts, Error> {
+        let mut drafts = Drafts::new(0);
+        let members =
+            with_table(&self.indicator, options, |table| Members::read(table, &mut drafts))?;
+        if let Some(labels) = &self.labels {
+            with_table(labels, options, |table| members.check_labels(table))?;
+        }
+        with_table(&self.edges, options, |table| members.read_edges(table, &mut drafts))?;
+        Ok(drafts)
+    }
+}
+
+fn with_table<T>(
+    path: &Path,
+    options: &ReadOptions,
+    read: impl FnOnce(&Table) -> Result<T, Fault>,
+) -> Result<T, Error> {
+    source::text(grl_text::read_bytes(path, options.max_bytes)?, options.max_bytes)
+        .and_then(|text| read(&Table::new(&text, options)?))
+        .map_err(|fault| fault.in_file(&path.display().to_string()))
+}
+
+/// Which nodes belong to which graph.
+struct Members {
+    /// Each node's graph, and its index there.
+    places: Vec<(u32, u32)>,
+    /// Each graph's nodes, numbered from 1 across the data set.
+    nodes: Vec<Vec<u64>>,
+}
+
+impl Members {
+    fn read(table: &Table, drafts: &mut Drafts) -> Result<Self, Fault> {
+        let (mut rows, mut row) = (table.rows(), Row::default());
+        let mut ids = Vec::new();
+        while rows.advance(&mut row)? {
+            ids.push(whole_float(row.field(0)).filter(|_| row.width() == 1).ok_or_else(|| {
+                Fault::at(
+                    row.line,
+                    format!("expected a graph's number, found {}", quote(&row.text())),
+                )
+            })?);
+        }
+        rows.note_comments(drafts);
+        let first = ids.iter().copied().min().unwrap_or(0).min(1);
+        let graphs = ids.iter().max().map_or(0, |last| last - first + 1);
+        if graphs > 2 * ids.len() as u64 {
+            let reason = format!("{graphs} graphs are claimed, but there are {} nodes", ids.len());
+            return Err(Fault::whole(reason));
+        }
+        let mut nodes = vec![Vec::new(); graphs as usize];
+        let place = |(id, node): (&u64, u64)| {
+            let members = &mut nodes[(id - first) as usize];
+            members.push(node);
+            ((id - first) as u32, members.len() as u32 - 1)
+        };
+        let places = ids.iter().zip(1..).map(place).collect();
+        Ok(Self { places, nodes })
+    }
+
+    /// The labels are not used, but their number shows whether graphs are missing.
+    fn check_labels(&self, table: &Table) -> Result<(), Fault> {
+        match (table.count_rows()?, self.nodes.len()) {
+            (labels, graphs) if labels > graphs => Err(Fault::whole(format!(
+                "there are {labels} labels, but the graph indicator ends after {graphs} graphs"
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    fn read_edges(self, table: &Table, drafts: &mut Drafts) -> Result<(), Fault> {
+        let (mut rows, mut row) = (table.rows(), Row::default());
+        let mut records = vec![Vec::new(); self.nodes.len()];
+        let mut order = Vec::new();
+        while rows.advance(&mut row)? {
+            let place = |column| Ok(self.places[row.node(column, self.places.len())? as usize]);
+            let ((graph, source), (other, target)) = (place(0)?, place(1)?);
+            if graph != other {
+                let reason = format!("the edge {} joins two different graphs", quote(&row.text()));
+                return Err(Fault::at(row.line, reason));
+            }
+            records[graph as usize].push((source, target));
+            order.push(graph);
+        }
+        rows.note_comments(drafts);
+        let bare = records.iter().rev().take_while(|records| records.is_empty()).count();
+        if bare > 1 {
+            drafts
+                .note(format!("the last {bare} graphs have no edges; is the edge file cut short?"));
+        }
+        drafts.record_order = (!order.is_sorted()).then_some(order);
+        let draft = |(nodes, records): (Vec<u64>, _)| {
+            Draft::new(nodes.len(), Names::Numbers(nodes), Way::Unstated, records)
+        };
+        drafts.graphs.extend(self.nodes.into_iter().zip(records).map(draft));
+        Ok(())
+    }
+}
