@@ -1,1 +1,31 @@
 //! Proves, derives and optimises matrix formulae by pattern expansion.
+//!
+//! ```
+//! use grl_graph::Target;
+//! use grl_proof::{Verdict, derive, verify};
+//!
+//! let formula = derive(Target::Path(3), false)?;
+//! assert_eq!(verify(&formula, Target::Path(3), false)?, Verdict::Proved);
+//! assert_ne!(verify(&formula, Target::Path(3), true)?, Verdict::Proved);
+//! # Ok::<(), grl_proof::Error>(())
+//! ```
+
+mod anatomy;
+mod canonical;
+mod combination;
+mod error;
+mod expansion;
+mod number;
+mod obstacle;
+mod optimize;
+mod pattern;
+mod quotients;
+mod table;
+mod verify;
+
+pub use error::Error;
+pub use expansion::{Expansion, expand};
+pub use obstacle::{Operators, obstacle};
+pub use optimize::{Effort, derive, optimize};
+pub use pattern::Pattern;
+pub use verify::{Counterexample, Verdict, verify};

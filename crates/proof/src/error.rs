@@ -1,0 +1,49 @@
+//! Why there is no answer, and the limits of the prover.
+
+use grl_graph::Target;
+
+use crate::Pattern;
+
+/// Nodes of one pattern.
+pub(crate) const MAX_NODES: usize = 128;
+/// Joins of patterns while one formula is expanded. The catalogue's largest needs some thousands.
+pub(crate) const MAX_JOINS: usize = 5_000_000;
+/// Nodes and edges of all the distinct patterns met on the way.
+pub(crate) const MAX_STORED: usize = 10_000_000;
+/// Nodes of a target's path or cycle. Their partitions grow faster than exponentially.
+pub(crate) const MAX_TARGET_NODES: usize = 11;
+/// Nodes of all the patterns that the optimiser is given. Directed `path:8` has some 7,000.
+pub(crate) const MAX_OPTIMIZED: usize = 100_000;
+
+/// Why a formula could not be proved, derived or optimised.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    #[error(transparent)]
+    Target(#[from] grl_graph::Error),
+    #[error(transparent)]
+    Formula(#[from] grl_formula::Error),
+    #[error(
+        "{0} is past the prover's limits, which are path:{path} and cycle:{MAX_TARGET_NODES}",
+        path = MAX_TARGET_NODES - 1
+    )]
+    TargetTooLong(Target),
+    #[error("the formula counts a pattern of more than {MAX_NODES} nodes, the prover's limit")]
+    PatternTooLarge,
+    #[error(
+        "the formula expands past the prover's limit of {MAX_JOINS} joins, or of {MAX_STORED} \
+         nodes and edges in all its patterns; each J in a product can double the expansion"
+    )]
+    ExpansionTooLarge,
+    #[error("the formula's patterns have over {MAX_OPTIMIZED} nodes in all, the optimiser's limit")]
+    TooLargeToOptimize,
+    #[error(
+        "no formula counts {0}: products and bridges cannot build its pattern {1}; \
+         the longest targets with a formula are path:8 and cycle:9"
+    )]
+    Inexpressible(Target, Pattern),
+    #[error("the formula is wrong about the pattern {0}, but no graph was found that shows it")]
+    NoCounterexample(Pattern),
+    #[error("the optimiser's result failed its proof; this is a bug in grl")]
+    Unsound,
+}

@@ -1,0 +1,92 @@
+//! Which patterns a set of operators can build.
+
+use grl_graph::Target;
+use rustc_hash::FxHashMap;
+
+use crate::anatomy::{Anatomy, Frame};
+use crate::quotients::for_each_quotient;
+use crate::table::PatternId;
+use crate::{Error, Pattern};
+
+/// Merging ten nodes of a path can already make a pattern that no operator builds, so a longer
+/// target has an obstacle among the quotients that merge no others.
+const MERGING: usize = 10;
+
+/// The operators that a formula may use besides `@`, `*` and linear combinations.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Operators {
+    pub bridge: bool,
+    pub transpose: bool,
+}
+
+/// A smallest pattern of the target that the operators cannot build from `A`, `I` and `J`. There
+/// is one exactly when no formula with those operators equals the target.
+pub fn obstacle(
+    target: Target,
+    directed: bool,
+    operators: Operators,
+) -> Result<Option<Pattern>, Error> {
+    target.check(directed)?;
+    // The sign of a coefficient depends only on the number of nodes, so no quotient cancels.
+    let mut patterns = Vec::new();
+    for_each_quotient(target, directed, MERGING, |pattern, _| patterns.push(pattern));
+    patterns.sort_unstable_by(|p, q| (p.nodes, p.arcs.len(), p).cmp(&(q.nodes, q.arcs.len(), q)));
+    patterns.dedup();
+    let (mut anatomy, mut reach) = (Anatomy::new(directed), Reach::new(operators));
+    Ok(patterns.into_iter().find(|pattern| {
+        let id = anatomy.table.intern(pattern.clone());
+        !reach.builds(&mut anatomy, id)
+    }))
+}
+
+/// Remembers which patterns of one table the operators build.
+pub(crate) struct Reach {
+    operators: Operators,
+    known: FxHashMap<PatternId, bool>,
+}
+
+impl Reach {
+    pub fn new(mut operators: Operators) -> Self {
+        // With E = I + J, `bridge(E, I, X, I, E)` is `X.T`.
+        operators.transpose |= operators.bridge;
+        Self { operators, known: FxHashMap::default() }
+    }
+
+    pub fn builds(&mut self, anatomy: &mut Anatomy, id: PatternId) -> bool {
+        if let Some(&known) = self.known.get(&id) {
+            return known;
+        }
+        let factors = anatomy.factors(id);
+        let builds = if factors.links == [id] {
+            self.builds_link(anatomy, id)
+        } else if factors.left == [id] {
+            anatomy.views(id).iter().any(|&view| self.builds_row_sums(anatomy, view))
+        } else {
+            let mut all = factors.links.iter().chain(&factors.left).chain(&factors.right);
+            all.all(|&factor| self.builds(anatomy, factor))
+        };
+        self.known.insert(id, builds);
+        builds
+    }
+
+    fn builds_link(&mut self, anatomy: &mut Anatomy, link: PatternId) -> bool {
+        if anatomy.table.get(link).nodes == 2 {
+            return link == PatternId::ARC || self.operators.transpose;
+        }
+        // All cuts of a link lead to the same smallest parts, so one decides.
+        anatomy.cuts(link).first().is_some_and(|cut| {
+            (self.operators.bridge || !matches!(cut.frame, Frame::Bridge(..)))
+                && cut.frame.operands().chain([cut.filling]).all(|part| self.builds(anatomy, part))
+        })
+    }
+
+    /// In `I * (X @ Y)` the links of `Y` run backwards, so they need no transpose.
+    fn builds_row_sums(&mut self, anatomy: &mut Anatomy, view: PatternId) -> bool {
+        let factors = anatomy.factors(view);
+        factors.right.iter().all(|&weight| self.builds(anatomy, weight))
+            && factors.links.iter().all(|&link| {
+                let backwards = anatomy.table.transpose(link);
+                self.builds(anatomy, link) || self.builds(anatomy, backwards)
+            })
+    }
+}

@@ -1,0 +1,58 @@
+//! The decisions of one plan that the search may overrule.
+
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::table::PatternId;
+
+/// Names a decision by its subject, so that it keeps its name when other decisions change.
+#[derive(Clone, Copy, Hash)]
+pub(super) enum Question {
+    /// Whether the result is masked by `J`.
+    Mask,
+    /// Which unknown factor of a pattern is built as part of a sum.
+    Carrier(PatternId),
+    /// As the row sums of which matrix a weight is built.
+    View(PatternId),
+    /// Whether a symmetric sum with this largest chain is built as `Z + Z.T`.
+    Halve(PatternId),
+    /// Which frame comes next, given the largest chain and the number of frames so far.
+    Frame(PatternId, usize),
+    /// In which of the chosen frames a chain goes.
+    Cut(PatternId),
+    /// Whether a known product that has this chain is used for a part of a sum.
+    Reuse(PatternId),
+}
+
+/// Where a plan departs from the greedy rules.
+#[derive(Clone, Default)]
+pub(super) struct Choices {
+    /// Links to build first, each on its own, for all later steps to use.
+    pub early_links: Vec<PatternId>,
+    /// The rank of the answer to take, by the hash of the question, where it is not the first.
+    pub answers: FxHashMap<u64, usize>,
+}
+
+/// What came up while a plan was made.
+#[derive(Clone, Default)]
+pub(super) struct Trace {
+    /// The hash of each question and its number of answers.
+    pub questions: Vec<(u64, usize)>,
+    /// Links that were built on their own.
+    pub built_links: Vec<PatternId>,
+    /// Chains that needed a product.
+    pub chains: Vec<PatternId>,
+}
+
+impl Choices {
+    /// An index below `answers`, which are ranked from the most promising down.
+    pub fn answer(&self, question: Question, answers: usize, trace: &mut Trace) -> usize {
+        if answers < 2 {
+            return 0;
+        }
+        let key = FxBuildHasher.hash_one(question);
+        trace.questions.push((key, answers));
+        self.answers.get(&key).map_or(0, |&rank| rank.min(answers - 1))
+    }
+}

@@ -1,0 +1,251 @@
+//! The state of one plan, and the formula for a single pattern.
+//!
+//! A link is *known* once the plan has a node for it. A pattern is *free* if it follows from known
+//! links by entrywise products, scalings and row sums, which all take quadratic time.
+
+use grl_formula::{Builder, Id, Node};
+use rustc_hash::FxHashMap;
+
+use super::choices::{Choices, Question, Trace};
+use super::reuse::Products;
+use crate::anatomy::{Anatomy, Factors};
+use crate::combination::Combination;
+use crate::number::Number;
+use crate::obstacle::Reach;
+use crate::table::PatternId;
+
+/// What holds for every plan of one search.
+pub(super) struct Shared {
+    pub anatomy: Anatomy,
+    pub with_bridges: Reach,
+    pub without_bridges: Reach,
+    /// Steps taken by all plans so far, each of some tens of nanoseconds.
+    pub work: usize,
+}
+
+pub(super) struct Planner<'a> {
+    pub shared: &'a mut Shared,
+    choices: &'a Choices,
+    pub trace: Trace,
+    pub builder: Builder,
+    known_links: FxHashMap<PatternId, Id>,
+    /// `None` for a free pattern; for another, how many links were known when it was tested.
+    freedom: FxHashMap<PatternId, Option<usize>>,
+    patterns: FxHashMap<PatternId, Id>,
+    pub sums: FxHashMap<Combination, Id>,
+    pub products: Products,
+}
+
+impl<'a> Planner<'a> {
+    pub fn new(shared: &'a mut Shared, choices: &'a Choices) -> Self {
+        let (trace, builder, known_links, freedom, patterns, sums, products) = Default::default();
+        let mut planner = Self {
+            shared,
+            choices,
+            trace,
+            builder,
+            known_links,
+            freedom,
+            patterns,
+            sums,
+            products,
+        };
+        let adjacency = planner.add(Node::A);
+        planner.learn_link(PatternId::ARC, adjacency);
+        for &link in &choices.early_links {
+            planner.link(link);
+        }
+        planner
+    }
+
+    /// One of `ranked`: the first unless the search has chosen otherwise.
+    pub fn choose<T: Copy>(&mut self, question: Question, ranked: &[T]) -> T {
+        ranked[self.choices.answer(question, ranked.len(), &mut self.trace)]
+    }
+
+    pub fn is_known(&self, link: PatternId) -> bool {
+        self.known_links.contains_key(&link)
+    }
+
+    pub fn is_free(&mut self, pattern: PatternId) -> bool {
+        self.shared.work += 1;
+        let known = self.known_links.len();
+        match self.freedom.get(&pattern) {
+            Some(None) => return true,
+            Some(&Some(known_then)) if known_then == known => return false,
+            _ => self.shared.work += 2,
+        }
+        let factors = self.shared.anatomy.factors(pattern);
+        let free = if factors.left == [pattern] {
+            self.shared.anatomy.views(pattern).iter().any(|&view| self.is_free(view))
+        } else {
+            factors.links.iter().all(|&link| self.is_known(link))
+                && factors.left.iter().chain(&factors.right).all(|&weight| self.is_free(weight))
+        };
+        self.freedom.insert(pattern, (!free).then_some(known));
+        free
+    }
+
+    /// The part of a combination that is not free.
+    pub fn dear_part(&mut self, combination: &Combination) -> Combination {
+        combination.filter_map(|pattern| (!self.is_free(pattern)).then_some(pattern))
+    }
+
+    pub fn learn_link(&mut self, link: PatternId, id: Id) {
+        let backwards = self.shared.anatomy.table.transpose(link);
+        let transposed = self.add(Node::Transpose(id));
+        self.known_links.insert(backwards, transposed);
+        self.known_links.insert(link, id);
+    }
+
+    /// The node of a link, which is built now if it is not known.
+    pub fn link(&mut self, link: PatternId) -> Id {
+        if !self.is_known(link) {
+            self.trace.built_links.push(link);
+            let id = self.build_link(link);
+            if !self.is_known(link) {
+                self.learn_link(link, id);
+            }
+        }
+        self.known_links[&link]
+    }
+
+    /// The node of any pattern, which is free from then on.
+    pub fn pattern(&mut self, pattern: PatternId) -> Id {
+        if let Some(&id) = self.patterns.get(&pattern) {
+            return id;
+        }
+        let factors = self.shared.anatomy.factors(pattern);
+        let id = if factors.left == [pattern] {
+            let view = self.view(pattern);
+            self.row_sums(view)
+        } else if self.shared.anatomy.table.get(pattern).merged {
+            let weights = factors.left.iter().map(|&weight| self.pattern(weight)).collect();
+            self.hadamard(weights).unwrap_or_else(|| self.add(Node::I))
+        } else {
+            let core = self.links(&factors.links);
+            let (left, right) = self.weights(&factors);
+            self.scale(left, core, right)
+        };
+        self.patterns.insert(pattern, id);
+        id
+    }
+
+    /// A matrix whose row sums are the weight, by preference one that lacks little.
+    pub fn view(&mut self, weight: PatternId) -> PatternId {
+        let mut ranked = Vec::new();
+        for &view in self.shared.anatomy.views(weight).iter() {
+            let Shared { anatomy, with_bridges, without_bridges, .. } = &mut *self.shared;
+            let bridged = !without_bridges.builds(anatomy, view);
+            if bridged && !with_bridges.builds(anatomy, view) {
+                continue;
+            }
+            let factors = anatomy.factors(view);
+            let mut lacking = 0;
+            for &factor in factors.links.iter().chain(&factors.right) {
+                lacking += if self.is_free(factor) { 0 } else { self.size(factor).pow(2) };
+            }
+            let one_factor = factors.links.len() < 2 && !self.has_arc_between_roots(view);
+            ranked.push((lacking > 0, bridged, lacking, one_factor, view));
+        }
+        ranked.sort_unstable();
+        let (dear, ..) = ranked[0];
+        let views: Vec<_> = ranked.iter().map(|entry| entry.4).collect();
+        if dear { self.choose(Question::View(weight), &views) } else { views[0] }
+    }
+
+    /// The row sums of a pattern as `I * (X @ Y)`, of which only the diagonal is computed.
+    fn row_sums(&mut self, view: PatternId) -> Id {
+        let factors = self.shared.anatomy.factors(view);
+        let (x, y) = match factors.links[..] {
+            [ref others @ .., last] if !others.is_empty() => {
+                let backwards = self.shared.anatomy.table.transpose(last);
+                (self.links(others), self.link(backwards))
+            }
+            [only] if self.has_arc_between_roots(view) => {
+                let backwards = self.shared.anatomy.table.transpose(only);
+                (self.link(only), self.link(backwards))
+            }
+            _ => (self.links(&factors.links), self.links(&[])),
+        };
+        let (_, right) = self.weights(&factors);
+        let x = self.scale(PatternId::IDENTITY, x, right);
+        self.diagonal_of_product(x, y)
+    }
+
+    pub fn diagonal_of_product(&mut self, x: Id, y: Id) -> Id {
+        let (identity, product) = (self.add(Node::I), self.add(Node::Product(x, y)));
+        self.add(Node::Hadamard(identity, product))
+    }
+
+    /// The entrywise product of links; of none, the matrix of ones.
+    pub fn links(&mut self, links: &[PatternId]) -> Id {
+        let ids = links.iter().map(|&link| self.link(link)).collect();
+        self.hadamard(ids).unwrap_or_else(|| {
+            let ones = [Node::I, Node::J].map(|leaf| (Number::ONE, self.add(leaf)));
+            self.sum(ones.into())
+        })
+    }
+
+    /// The diagonal patterns that scale the rows and the columns.
+    pub fn weights(&mut self, factors: &Factors) -> (PatternId, PatternId) {
+        (self.product_of(&factors.left), self.product_of(&factors.right))
+    }
+
+    pub fn product_of(&mut self, weights: &[PatternId]) -> PatternId {
+        let table = &mut self.shared.anatomy.table;
+        weights.iter().fold(PatternId::IDENTITY, |product, &weight| table.series(product, weight))
+    }
+
+    /// `left @ core @ right` for diagonal patterns.
+    pub fn scale(&mut self, left: PatternId, mut core: Id, right: PatternId) -> Id {
+        if left != PatternId::IDENTITY {
+            let left = self.pattern(left);
+            core = self.add(Node::Product(left, core));
+        }
+        if right != PatternId::IDENTITY {
+            let right = self.pattern(right);
+            core = self.add(Node::Product(core, right));
+        }
+        core
+    }
+
+    pub fn hadamard(&mut self, factors: Vec<Id>) -> Option<Id> {
+        factors.into_iter().reduce(|x, y| self.add(Node::Hadamard(x, y)))
+    }
+
+    pub fn sum(&mut self, mut terms: Vec<(Number, Id)>) -> Id {
+        if let Some(positive) = terms.iter().position(|term| !term.0.is_negative()) {
+            terms[..=positive].rotate_right(1);
+        }
+        self.shared.work += 30 * terms.len();
+        self.add(Node::Sum(terms.iter().map(|(c, id)| (c.to_rational(), *id)).collect()))
+    }
+
+    pub fn add(&mut self, node: Node) -> Id {
+        self.shared.work += 8;
+        self.builder.add(node)
+    }
+
+    /// Orders patterns by how hard they are likely to be.
+    pub fn size(&self, pattern: PatternId) -> usize {
+        let pattern = self.shared.anatomy.table.get(pattern);
+        pattern.nodes() + pattern.arcs.len()
+    }
+
+    pub fn has_arc_between_roots(&self, pattern: PatternId) -> bool {
+        let pattern = self.shared.anatomy.table.get(pattern);
+        !pattern.merged && pattern.arcs.iter().any(|arc| matches!(arc, [0, 1] | [1, 0]))
+    }
+
+    pub fn transposed(&mut self, combination: &Combination) -> Combination {
+        self.shared.work += combination.len();
+        combination.filter_map(|pattern| Some(self.shared.anatomy.table.transpose(pattern)))
+    }
+
+    /// `x @ y`
+    pub fn series(&mut self, x: &Combination, y: &Combination) -> Combination {
+        self.shared.work += 2 * x.len() * y.len();
+        x.join(y, |x, y| Some(self.shared.anatomy.table.series(x, y)))
+    }
+}
