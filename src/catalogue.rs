@@ -1,8 +1,103 @@
-use crate::failure::{Failure, Outcome};
+//! `grl catalogue`
 
+use std::path::{Path, PathBuf};
+
+use grl_catalogue::{Entry, Source};
+use grl_graph::Target;
+use serde_json::json;
+
+use crate::failure::{Answer, Failure, Outcome, print};
+use crate::formula_file::costs_json;
+
+/// Lists the built-in formulae with their costs, prints one, or derives grl's own again.
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Print the cheapest formula for path:LENGTH or cycle:LENGTH
+    #[arg(long)]
+    target: Option<Target>,
+    /// Only formulae for directed graphs; a --target is otherwise undirected
+    #[arg(long)]
+    directed: bool,
+    /// Only formulae from this source
+    #[arg(long, value_parser = ["grl", "paper", "voropaev"])]
+    source: Option<String>,
+    /// Derive grl's formulae, or the one for --target, into this directory (a few minutes for all)
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["source", "json"])]
+    regenerate: Option<PathBuf>,
+    /// Print the entries, with their formulae, as JSON
+    #[arg(long)]
+    json: bool,
+}
 
-pub fn run(_: Args) -> Outcome {
-    Err(Failure::input("not built yet"))
+const EXAMPLES: &str = "\
+Examples:
+  grl catalogue
+  grl catalogue --target path:6 > path6.grl
+  grl catalogue --target path:5 --directed --source paper
+  grl catalogue --regenerate crates/catalogue/formulae/grl";
+
+pub fn run(args: Args) -> Outcome {
+    let source = args.regenerate.as_ref().map(|_| Source::Grl.name()).or(args.source.as_deref());
+    let mut entries = grl_catalogue::entries();
+    entries.retain(|entry| source.is_none_or(|name| entry.source.name() == name));
+    entries.retain(|entry| match args.target {
+        Some(target) => entry.target == target && entry.directed == args.directed,
+        None => entry.directed || !args.directed,
+    });
+    let Some(&first) = entries.first() else {
+        return Err(Failure::input("the catalogue has no such formula; `grl catalogue` lists all"));
+    };
+    if let Some(directory) = &args.regenerate {
+        entries.iter().try_for_each(|entry| regenerate(entry, directory))?;
+    } else if args.target.is_some() {
+        let best = grl_catalogue::best_entry(first.target, first.directed);
+        let entry = best.filter(|_| source.is_none()).unwrap_or(first);
+        print(if args.json { format!("{}\n", to_json(&entry)) } else { entry.text.to_owned() })?;
+    } else if args.json {
+        print(format_args!("{}\n", json!(entries.iter().map(to_json).collect::<Vec<_>>())))?;
+    } else {
+        print(table(&entries))?;
+    }
+    Ok(Answer::Yes)
+}
+
+fn regenerate(&Entry { target, directed, .. }: &Entry, directory: &Path) -> Result<(), Failure> {
+    let stem = target.to_string().replace(':', "");
+    let path = directory.join(format!("{}{stem}.grl", if directed { "directed-" } else { "" }));
+    let unwritable =
+        |error| Failure::Environment(format!("cannot write {}: {error}", path.display()));
+    std::fs::create_dir_all(directory).map_err(unwritable)?;
+    let formula = grl_proof::derive(target, directed).map_err(Failure::input)?;
+    let text = crate::derive::file_text(&formula, target, directed);
+    grl_text::write_atomically(&path, text.as_bytes()).map_err(unwritable)?;
+    eprintln!("{}: {}", path.display(), formula.costs());
+    Ok(())
+}
+
+fn to_json(entry: &Entry) -> serde_json::Value {
+    let mut report = costs_json(entry.formula().costs());
+    report["target"] = json!(entry.target.to_string());
+    report["directed"] = json!(entry.directed);
+    report["source"] = json!(entry.source.name());
+    report["formula"] = json!(entry.text);
+    report
+}
+
+fn table(entries: &[Entry]) -> String {
+    let mut text = "target   graphs      source    dense  paper  bridges  terms\n".to_owned();
+    for entry in entries {
+        let costs = entry.formula().costs();
+        text += &format!(
+            "{:<8} {:<11} {:<8} {:>6} {:>6} {:>8} {:>6}\n",
+            entry.target,
+            if entry.directed { "directed" } else { "undirected" },
+            entry.source.name(),
+            costs.dense_products,
+            costs.paper_products,
+            costs.bridges,
+            costs.terms,
+        );
+    }
+    text
 }

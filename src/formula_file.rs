@@ -1,9 +1,9 @@
-//! The one place where commands read a .grl file.
+//! The one place where commands read a .grl file, and the words in which they report on one.
 
 use std::io::Read;
 use std::path::Path;
 
-use grl_formula::Formula;
+use grl_formula::{Costs, Formula};
 
 use crate::failure::Failure;
 
@@ -34,4 +34,19 @@ fn read_stdin() -> Result<String, Failure> {
         return Err(fault(stdin, format!("more than the limit of {MAX_SIZE} bytes")));
     }
     grl_text::decode(&bytes).map_err(|error| fault(stdin, error))
+}
+
+/// The costs as every command reports them with `--json`.
+pub fn costs_json(costs: Costs) -> serde_json::Value {
+    serde_json::json!({
+        "terms": costs.terms,
+        "dense_products": costs.dense_products,
+        "paper_products": costs.paper_products,
+        "bridges": costs.bridges,
+    })
+}
+
+/// The graphs that a claim is about, for a message or a comment.
+pub fn graphs(directed: bool) -> &'static str {
+    if directed { "directed graph" } else { "undirected graph" }
 }
