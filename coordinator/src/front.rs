@@ -1,0 +1,49 @@
+//! The Pareto front of a job's exact formulae.
+
+use grl_proto::v1::FrontEntry;
+
+/// In order of weight.
+fn costs(entry: &FrontEntry) -> [u64; 3] {
+    [entry.bridges, entry.dense_products, entry.terms]
+}
+
+fn is_no_worse(entry: &FrontEntry, other: &FrontEntry) -> bool {
+    costs(entry).iter().zip(costs(other)).all(|(&ours, theirs)| ours <= theirs)
+}
+
+/// Keeps `front` cheapest first. Of two formulae with the same costs, the earlier stays.
+pub(crate) fn insert(front: &mut Vec<FrontEntry>, entry: &FrontEntry) {
+    if !front.iter().any(|held| is_no_worse(held, entry)) {
+        front.retain(|held| !is_no_worse(entry, held));
+        front.push(entry.clone());
+        front.sort_by_key(costs);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use rand::rngs::StdRng;
+    use rand::{Rng, SeedableRng};
+
+    use super::*;
+
+    #[test]
+    fn the_front_is_exactly_what_nothing_beats() {
+        let mut rng = StdRng::seed_from_u64(0);
+        for _ in 0..200 {
+            let mut front = Vec::new();
+            let mut offered = BTreeSet::new();
+            for _ in 0..20 {
+                let [bridges, dense_products, terms] = [2, 9, 9].map(|n| rng.random_range(0..n));
+                offered.insert([bridges, dense_products, terms]);
+                let entry = FrontEntry { bridges, dense_products, terms, ..Default::default() };
+                insert(&mut front, &entry);
+            }
+            let beats = |a: &[u64; 3], b: &[u64; 3]| a != b && (0..3).all(|k| a[k] <= b[k]);
+            let unbeaten = offered.iter().filter(|b| !offered.iter().any(|a| beats(a, b)));
+            assert!(front.iter().map(costs).eq(unbeaten.copied()));
+        }
+    }
+}

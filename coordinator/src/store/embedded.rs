@@ -1,0 +1,70 @@
+//! The store as one redb file, whose lock keeps a second coordinator out.
+
+use std::path::Path;
+
+use prost::bytes::Bytes;
+use redb::{Database, DatabaseError, ReadableDatabase, ReadableTable, TableDefinition, TableError};
+
+use super::{Fault, Store, check_format};
+use crate::Error;
+
+const TABLE: TableDefinition<&str, &[u8]> = TableDefinition::new("grl");
+
+/// The coordinator keeps what it needs in memory, so the default of a gigabyte is waste.
+const CACHE_BYTES: usize = 4 << 20;
+
+pub(super) struct Embedded {
+    database: Database,
+    name: String,
+}
+
+impl Embedded {
+    pub(super) fn open(path: &Path) -> Result<Self, Fault> {
+        let name = path.display().to_string();
+        let created = path.parent().map_or(Ok(()), std::fs::create_dir_all);
+        let opened = created
+            .map_err(DatabaseError::from)
+            .and_then(|()| Database::builder().set_cache_size(CACHE_BYTES).create(path));
+        let database = opened.map_err(|error| match error {
+            DatabaseError::DatabaseAlreadyOpen => Fault::Fatal(Error::Input(format!(
+                "{name} is in use by another grl; stop it, or choose another directory"
+            ))),
+            error => failed("open", &name, error.into()),
+        })?;
+        let mut store = Self { database, name: name.clone() };
+        check_format(&mut store, &name)?;
+        Ok(store)
+    }
+
+    fn read(&self, key: &str) -> Result<Option<Vec<u8>>, redb::Error> {
+        match self.database.begin_read()?.open_table(TABLE) {
+            Err(TableError::TableDoesNotExist(_)) => Ok(None),
+            table => Ok(table?.get(key)?.map(|value| value.value().to_vec())),
+        }
+    }
+
+    fn write(&self, entries: &[(String, Bytes)]) -> Result<(), redb::Error> {
+        let transaction = self.database.begin_write()?;
+        let mut table = transaction.open_table(TABLE)?;
+        for (key, value) in entries {
+            table.insert(key.as_str(), value.as_ref())?;
+        }
+        drop(table);
+        Ok(transaction.commit()?)
+    }
+}
+
+/// After an I/O error redb refuses all work until it is reopened, so no error passes.
+fn failed(action: &str, name: &str, error: redb::Error) -> Fault {
+    Fault::Fatal(Error::Environment(format!("cannot {action} the store {name}: {error}")))
+}
+
+impl Store for Embedded {
+    fn get(&mut self, key: &str) -> Result<Option<Vec<u8>>, Fault> {
+        self.read(key).map_err(|error| failed("read", &self.name, error))
+    }
+
+    fn put(&mut self, entries: &[(String, Bytes)]) -> Result<(), Fault> {
+        self.write(entries).map_err(|error| failed("write to", &self.name, error))
+    }
+}
