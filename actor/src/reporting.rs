@@ -1,0 +1,61 @@
+//! What an actor tells the coordinator. Each call is repeated while the coordinator is away.
+
+use std::time::Duration;
+
+use grl_proto::v1::coordinator_client::CoordinatorClient;
+use grl_proto::v1::{ReportSearchRequest, SearchProgress, SubmitFormulaRequest, Verdict};
+use grl_proto::{Error, Task};
+
+use crate::desk::{Desk, Sentence};
+
+pub(crate) struct Reporter<'a> {
+    task: &'a Task,
+    desk: &'a Desk,
+    /// Keeps what it carries until that has been acknowledged.
+    request: ReportSearchRequest,
+}
+
+impl<'a> Reporter<'a> {
+    pub fn new(task: &'a Task, desk: &'a Desk) -> Self {
+        let request = ReportSearchRequest { shift: Some(task.shift.clone()), ..Default::default() };
+        Self { task, desk, request }
+    }
+
+    /// Trades the desk's papers for other actors' sentences, and returns when to do so again.
+    pub async fn report(&mut self) -> Result<Duration, Error> {
+        let (sentences, closest) = self.desk.take_outgoing();
+        let request = &mut self.request;
+        request.progress = Some(self.desk.progress());
+        request.closest = closest.or(request.closest.take());
+        request.sentences.extend(sentences.iter().map(|rules| rules.as_slice().into()));
+        request.sentences.drain(..request.sentences.len().saturating_sub(grl_proto::MAX_SHARED));
+
+        let request = &self.request;
+        let call = |connection| async move {
+            CoordinatorClient::new(connection).report_search(request.clone()).await
+        };
+        let response = self.task.coordinator.call(call).await?.into_inner();
+        self.request.sentences.clear();
+        self.request.closest = None;
+        self.request.cursor = response.cursor;
+        let news = response.sentences.iter().filter_map(|it| Sentence::try_from(it).ok());
+        self.desk.deliver(&news.collect::<Vec<_>>());
+        Ok(Duration::from_millis(response.pause_milliseconds.into()))
+    }
+}
+
+pub(crate) async fn submit(
+    task: Task,
+    formula: String,
+    progress: SearchProgress,
+) -> Result<Verdict, Error> {
+    let request = &SubmitFormulaRequest {
+        shift: Some(task.shift.clone()),
+        formula,
+        progress: Some(progress),
+    };
+    let call = |connection| async move {
+        CoordinatorClient::new(connection).submit_formula(request.clone()).await
+    };
+    Ok(task.coordinator.call(call).await?.into_inner())
+}
