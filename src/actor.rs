@@ -1,8 +1,33 @@
-use crate::failure::{Failure, Outcome};
+use crate::cluster::config::Config;
+use crate::cluster::flags::{Common, Member, Threads};
+use crate::cluster::process;
+use crate::failure::{Answer, Outcome};
 
+/// Runs one of a cluster's actors, which do the searching
+///
+/// Actors may join and leave at any time.
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(flatten)]
+    threads: Threads,
+    #[command(flatten)]
+    member: Member,
+    #[command(flatten)]
+    common: Common,
+}
 
-pub fn run(_: Args) -> Outcome {
-    Err(Failure::input("not built yet"))
+const EXAMPLES: &str = "\
+Examples:
+  grl actor
+  grl actor --coordinator http://head:7070 --token-file token --threads 8 --exit-when-idle";
+
+pub fn run(args: Args) -> Outcome {
+    let (args, _) = Config::load::<Args>(args.common.config.as_deref())?;
+    let options = grl_actor::Options::new(args.member.options()?, args.threads.get());
+    process::start_logs(&args.common, process::SERVER)?;
+    process::run(async |stop| {
+        grl_actor::run(options, stop).await?;
+        Ok(Answer::Yes)
+    })
 }

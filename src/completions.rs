@@ -1,8 +1,25 @@
-use crate::failure::{Failure, Outcome};
+use clap::CommandFactory;
+use clap_complete::Shell;
 
+use crate::failure::{Answer, Outcome, print};
+
+/// Prints a script that completes grl's commands and flags in a shell
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The shell
+    shell: Shell,
+}
 
-pub fn run(_: Args) -> Outcome {
-    Err(Failure::input("not built yet"))
+const EXAMPLES: &str = "\
+Examples:
+  source <(grl completions bash)
+  grl completions fish > ~/.config/fish/completions/grl.fish";
+
+pub fn run(args: Args) -> Outcome {
+    // Given stdout itself, the generator panics when the reader has left.
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut crate::Command::command(), "grl", &mut script);
+    print(String::from_utf8_lossy(&script))?;
+    Ok(Answer::Yes)
 }

@@ -1,8 +1,55 @@
-use crate::failure::{Failure, Outcome};
+use std::net::SocketAddr;
+use std::path::PathBuf;
 
+use grl_learner::{Device, Options};
+use grl_proto::Listener;
+
+use crate::cluster::config::Config;
+use crate::cluster::flags::{self, Common, Identity, Member};
+use crate::cluster::process;
+use crate::failure::{Answer, Outcome};
+
+/// Runs a cluster's learner, which trains the Gramformer on what the actors send
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Where to serve gRPC to the actors
+    #[arg(long, env = "GRL_LISTEN", value_name = "ADDR", default_value = "127.0.0.1:7071",
+          value_parser = flags::address)]
+    listen: SocketAddr,
+    /// The URL at which actors reach it [default: --listen, with 0.0.0.0 replaced by the address
+    /// that the coordinator sees]
+    #[arg(long, env = "GRL_ADVERTISE", value_name = "URL")]
+    advertise: Option<String>,
+    /// The folder for checkpoints
+    #[arg(long, env = "GRL_DATA", value_name = "DIR", default_value = flags::DATA)]
+    data: PathBuf,
+    /// Where to train; cuda needs a build with the cuda feature
+    #[arg(long, env = "GRL_DEVICE", value_name = "auto|cpu|cuda", default_value = "auto")]
+    device: Device,
+    #[command(flatten)]
+    member: Member,
+    #[command(flatten)]
+    identity: Identity,
+    #[command(flatten)]
+    common: Common,
+}
 
-pub fn run(_: Args) -> Outcome {
-    Err(Failure::input("not built yet"))
+const EXAMPLES: &str = "\
+Examples:
+  grl learner --data checkpoints
+  grl learner --coordinator http://head:7070 --listen 0.0.0.0:7071 --token-file token --device cuda";
+
+pub fn run(args: Args) -> Outcome {
+    let (args, _) = Config::load::<Args>(args.common.config.as_deref())?;
+    let member = args.member.options()?;
+    let security = args.identity.add_to(member.security.clone())?;
+    process::start_logs(&args.common, process::SERVER)?;
+    process::run(async |stop| {
+        let mut options = Options::new(member, Listener::bind(args.listen, &security)?, args.data);
+        options.advertise = args.advertise;
+        options.device = args.device;
+        grl_learner::run(options, stop).await?;
+        Ok(Answer::Yes)
+    })
 }

@@ -3,6 +3,7 @@
 mod actor;
 mod cancel;
 mod catalogue;
+mod cluster;
 mod completions;
 mod coordinator;
 mod count;
@@ -15,6 +16,7 @@ mod formula_file;
 mod learner;
 mod optimize;
 mod report;
+mod run_directory;
 mod status;
 mod submit;
 mod verify;

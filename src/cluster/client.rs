@@ -1,0 +1,112 @@
+//! The coordinator as a user's command sees it. Every call outlasts a restart.
+
+use std::time::Duration;
+
+use grl_proto::v1::jobs_client::JobsClient;
+use grl_proto::v1::{self, JobRequest, State};
+use grl_proto::{Connection, Error, Link, MAX_PAYLOAD, Payload};
+use tonic::{Code, Response, Status};
+
+use crate::failure::Failure;
+
+/// A running job changes several times a second, so this much silence means that it is waiting.
+const SILENCE: Duration = Duration::from_secs(1);
+
+pub struct Client(pub Link);
+
+fn about(job: &str) -> JobRequest {
+    JobRequest { job: job.into() }
+}
+
+impl Client {
+    async fn call<T>(
+        &self,
+        call: impl AsyncFn(JobsClient<Connection>) -> Result<Response<T>, Status>,
+    ) -> Result<T, Error> {
+        let client =
+            |connection| JobsClient::new(connection).max_decoding_message_size(MAX_PAYLOAD);
+        Ok(self.0.call(|connection| call(client(connection))).await?.into_inner())
+    }
+
+    pub async fn submit(&self, requests: Vec<v1::SubmitJobRequest>) -> Result<Vec<v1::Job>, Error> {
+        let mut jobs = Vec::new();
+        for request in requests {
+            jobs.push(
+                self.call(async |mut client| client.submit_job(request.clone()).await).await?,
+            );
+        }
+        Ok(jobs)
+    }
+
+    pub async fn cancel(&self, job: &str) -> Result<v1::Job, Error> {
+        self.call(async |mut client| client.cancel_job(about(job)).await).await
+    }
+
+    pub async fn job(&self, job: &str) -> Result<v1::Job, Error> {
+        self.call(async |mut client| client.get_job(about(job)).await).await
+    }
+
+    pub async fn knows(&self, job: &str) -> Result<bool, Error> {
+        match self.job(job).await {
+            Err(Error::Refused(status)) if status.code() == Code::NotFound => Ok(false),
+            found => found.map(|_| true),
+        }
+    }
+
+    pub async fn jobs(&self) -> Result<Vec<v1::Job>, Error> {
+        Ok(self.call(async |mut client| client.list_jobs(v1::ListJobsRequest {}).await).await?.jobs)
+    }
+
+    pub async fn members(&self) -> Result<Vec<v1::Member>, Error> {
+        let list =
+            self.call(async |mut client| client.list_members(v1::ListMembersRequest {}).await);
+        Ok(list.await?.members)
+    }
+
+    pub async fn front(&self, job: &str) -> Result<v1::Front, Error> {
+        self.call(async |mut client| client.get_front(about(job)).await).await
+    }
+
+    pub async fn history(&self, job: &str, skip: usize) -> Result<Vec<v1::Sample>, Error> {
+        let request = v1::GetHistoryRequest { job: job.into(), skip: skip as u32 };
+        Ok(self.call(async |mut client| client.get_history(request.clone()).await).await?.samples)
+    }
+
+    pub async fn weights(&self, job: &str) -> Result<Option<Payload>, Error> {
+        self.call(async |mut client| {
+            let mut chunks = client.get_weights(about(job)).await?;
+            Payload::receive(chunks.get_mut()).await.map(Response::new)
+        })
+        .await
+    }
+
+    /// Shows `see` each change of a job until it has ended, and the same job again each second
+    /// that it stands still.
+    pub async fn watch(
+        &self,
+        id: &str,
+        mut see: impl AsyncFnMut(&v1::Job) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        let mut backoff = self.0.backoff();
+        loop {
+            let mut changes =
+                self.call(async |mut client| client.watch_job(about(id)).await).await?;
+            let mut job = v1::Job::default();
+            let broken = loop {
+                match tokio::time::timeout(SILENCE, changes.message()).await {
+                    Ok(Ok(Some(changed))) => job = changed,
+                    Ok(Ok(None)) => break Status::unavailable("it hung up"),
+                    Ok(Err(status)) => break status,
+                    Err(_) if job.state() == State::Unspecified => continue,
+                    Err(_) => {}
+                }
+                backoff.reset();
+                see(&job).await?;
+                if job.state().has_ended() {
+                    return Ok(());
+                }
+            };
+            backoff.pause(broken).await?;
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! The flags that describe a search, and the files that they name.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::builder::BoolishValueParser;
+use grl_gramformer::Size;
+use grl_job::{Dataset, Goal, GrammarText, Policy, Spec, Strategy};
+
+use super::config::{self, Config};
+use super::duration;
+use crate::failure::Failure;
+use crate::formula_file;
+
+const MAX_GRAMMAR_BYTES: u64 = 1 << 20;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Search")]
+pub struct SearchFlags {
+    /// path:L, cycle:L, or data:FILE with JSON Lines of {"adjacency": .., "target": ..}
+    #[arg(long, env = "GRL_TARGET")]
+    target: Option<String>,
+    /// Look for a formula that holds on directed graphs
+    #[arg(long, env = "GRL_DIRECTED", value_parser = BoolishValueParser::new())]
+    directed: bool,
+    /// Seeds every random choice
+    #[arg(long, env = "GRL_SEED", value_name = "N", default_value = "0")]
+    seed: u64,
+    /// Give up after this long, such as 30s, 10m or 2h
+    #[arg(long, env = "GRL_TIME_LIMIT", value_name = "TIME", default_value = "10m",
+          value_parser = duration::parse)]
+    pub time_limit: Duration,
+    /// Use the whole time limit to shorten the formula
+    #[arg(long, env = "GRL_KEEP_GOING", value_parser = BoolishValueParser::new())]
+    pub keep_going: bool,
+    /// Add one sentence at a time to a pool, or derive all at once as the paper does
+    #[arg(long, env = "GRL_STRATEGY", value_name = "pool|paper", default_value = "pool")]
+    strategy: Strategy,
+    /// Tree search with the network, tree search without it, or rollouts alone
+    #[arg(
+        long,
+        env = "GRL_POLICY",
+        value_name = "gramformer|uniform|random",
+        default_value = "gramformer"
+    )]
+    policy: Policy,
+    /// How many sentences the paper's strategy derives at once [default: 4]
+    #[arg(long, env = "GRL_SENTENCES", value_name = "N")]
+    sentences: Option<usize>,
+    #[arg(long, env = "GRL_GRAMMAR", value_name = "NAME|FILE",
+          help = format!("A grammar file, or one of {}", built_in_grammars()))]
+    grammar: Option<String>,
+    /// A formula whose terms start the pool
+    #[arg(long, env = "GRL_START_FROM", value_name = "FILE")]
+    start_from: Option<PathBuf>,
+    /// Search on pieces of these graphs in place of random ones
+    #[arg(long, env = "GRL_SAMPLE_GRAPHS", value_name = "FILE")]
+    sample_graphs: Option<PathBuf>,
+    /// The size of the Gramformer
+    #[arg(long, env = "GRL_MODEL", value_name = "SIZE", default_value = "small",
+          value_parser = ["small", "paper"])]
+    model: String,
+    /// Start from the weights.safetensors of an earlier run, for any target
+    #[arg(long, env = "GRL_INIT_WEIGHTS", value_name = "FILE")]
+    pub init_weights: Option<PathBuf>,
+    /// Run each shorter length first, and carry only the weights from one to the next
+    #[arg(long, env = "GRL_CURRICULUM", value_parser = BoolishValueParser::new())]
+    pub curriculum: bool,
+}
+
+fn built_in_grammars() -> String {
+    GrammarText::built_in_names().collect::<Vec<_>>().join(", ")
+}
+
+/// A job names a file without its folder, so that a run can be resumed from anywhere.
+fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+}
+
+fn read_goal(target: &str) -> Result<Goal, Failure> {
+    let Some(path) = target.strip_prefix("data:").map(Path::new) else {
+        return target.parse().map(Goal::Count).map_err(Failure::input);
+    };
+    let text = grl_text::read(path, Dataset::MAX_BYTES).map_err(Failure::input)?;
+    Dataset::parse(&file_name(path), &text).map(Goal::Data).map_err(Failure::input)
+}
+
+fn read_grammar(name: &str) -> Result<GrammarText, Failure> {
+    let path = Path::new(name);
+    match GrammarText::built_in(name) {
+        Some(grammar) => Ok(grammar),
+        None if path.exists() => {
+            let text = grl_text::read(path, MAX_GRAMMAR_BYTES).map_err(Failure::input)?;
+            Ok(GrammarText { name: file_name(path), text })
+        }
+        None => Err(Failure::Input(format!(
+            "the grammar `{name}` is neither a file nor one of {}",
+            built_in_grammars()
+        ))),
+    }
+}
+
+impl SearchFlags {
+    /// Reads every file that the spec needs.
+    pub fn spec(&self, config: &Config) -> Result<Spec, Failure> {
+        let target = self.target.as_deref().ok_or_else(|| {
+            Failure::input("say what to search for, such as --target path:5 or --target data:FILE")
+        })?;
+        let mut spec = Spec::new(read_goal(target)?, self.directed, self.strategy);
+        spec.seed = self.seed;
+        spec.policy = self.policy;
+        spec.sentences = self.sentences.unwrap_or(spec.sentences);
+        spec.model = if self.model == "paper" { Size::PAPER } else { Size::SMALL };
+        if let Some(name) = &self.grammar {
+            spec.grammar = read_grammar(name)?;
+        }
+        if let Some(path) = &self.start_from {
+            spec.start_from = Some(formula_file::read(path)?.to_string());
+        }
+        if let Some(path) = &self.sample_graphs {
+            let mut options = grl_graph::ReadOptions::default();
+            options.directed = spec.directed.then_some(true);
+            let collection = grl_graph::read(path, &options).map_err(Failure::input)?;
+            for note in collection.notes() {
+                tracing::info!("{}: {note}", path.display());
+            }
+            spec.sample_from(collection.graphs())
+                .map_err(|why| Failure::Input(format!("{}: {why}", path.display())))?;
+        }
+        config.tune(&mut spec)?;
+        Ok(spec)
+    }
+
+    /// A configuration that asks for the same search, with every default written out.
+    pub fn resolved(&self, spec: &Spec) -> String {
+        let path = |path: &Option<PathBuf>| Some(path.as_ref()?.display().to_string().into());
+        // TOML's integers are signed.
+        let seed =
+            i64::try_from(spec.seed).map_or_else(|_| spec.seed.to_string().into(), Into::into);
+        let keys: [(&str, Option<toml::Value>); 14] = [
+            ("version", Some(config::VERSION.into())),
+            ("target", self.target.clone().map(Into::into)),
+            ("directed", Some(spec.directed.into())),
+            ("seed", Some(seed)),
+            ("time_limit", Some(format!("{}s", self.time_limit.as_secs_f64()).into())),
+            ("keep_going", Some(self.keep_going.into())),
+            ("strategy", Some(spec.strategy.to_string().into())),
+            ("policy", Some(spec.policy.to_string().into())),
+            ("sentences", Some((spec.sentences as i64).into())),
+            ("grammar", Some(self.grammar.as_ref().unwrap_or(&spec.grammar.name).as_str().into())),
+            ("start_from", path(&self.start_from)),
+            ("sample_graphs", path(&self.sample_graphs)),
+            ("init_weights", path(&self.init_weights)),
+            ("curriculum", Some(self.curriculum.into())),
+        ];
+        let mut table = config::tuning(spec);
+        table.extend(keys.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?))));
+        table.to_string()
+    }
+}

@@ -1,0 +1,247 @@
+//! The folder that `--out` names. docs/formats/runs.md describes its files.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use grl_coordinator::{JobView, View};
+use grl_proto::v1::{Finding, Front, FrontEntry, Job, Sample};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::cluster::plan::Plan;
+use crate::cluster::{one_line, to_json};
+use crate::failure::Failure;
+
+/// Of run.json and summary.json.
+const VERSION: u32 = 1;
+const MAX_BYTES: u64 = 256 << 20;
+
+const RUN: &str = "run.json";
+const SUMMARY: &str = "summary.json";
+const METRICS: &str = "metrics.jsonl";
+const RESOLVED: &str = "resolved.toml";
+const BEST: &str = "best.grl";
+const CLOSEST: &str = "closest.grl";
+const WEIGHTS: &str = "weights.safetensors";
+const STORE: &str = "store.redb";
+const CHECKPOINTS: &str = "checkpoints";
+
+/// Which job a folder belongs to.
+#[derive(Serialize, Deserialize)]
+struct Run {
+    version: u32,
+    name: String,
+    target: String,
+    fingerprint: String,
+}
+
+/// The contents of summary.json.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Summary {
+    version: u32,
+    #[serde(flatten)]
+    pub job: Job,
+    pub front: Vec<FrontEntry>,
+    closest: Option<String>,
+    /// The shorter lengths that ran first. The figures above do not include theirs.
+    curriculum: Vec<Job>,
+}
+
+impl Summary {
+    pub fn new(job: Job, front: Front, curriculum: Vec<Job>) -> Self {
+        Self { version: VERSION, job, front: front.entries, closest: front.closest, curriculum }
+    }
+
+    /// A formula under a comment that says what it is.
+    pub fn formula_file(&self, entry: &FrontEntry) -> String {
+        let claim = match self.job.status() {
+            Finding::Proved => "proved",
+            _ => "fits the held-out graphs, which is no proof",
+        };
+        let bridges = (entry.bridges > 0).then(|| format!(", bridges: {}", entry.bridges));
+        let costs = format!("terms: {}, dense products: {}", entry.terms, entry.dense_products);
+        let note = format!("{claim}\n# {costs}{}", bridges.unwrap_or_default());
+        self.with_heading(&note, &entry.formula)
+    }
+
+    fn with_heading(&self, note: &str, formula: &str) -> String {
+        let graphs = if self.job.directed { "directed" } else { "undirected" };
+        format!("# {}, {graphs}: {note}\n{}\n", one_line(&self.job.target), formula.trim_end())
+    }
+
+    /// Every formula file that goes with this summary, with its name.
+    fn formula_files(&self) -> Vec<(String, String)> {
+        let name = |(place, entry): (usize, &FrontEntry)| match (place, entry.bridges) {
+            (0, _) => BEST.to_owned(),
+            (_, 0) => format!("front-{}-dense-{}-terms.grl", entry.dense_products, entry.terms),
+            (_, n) => format!(
+                "front-{n}-bridges-{}-dense-{}-terms.grl",
+                entry.dense_products, entry.terms
+            ),
+        };
+        let texts = self.front.iter().map(|entry| self.formula_file(entry));
+        let mut files: Vec<_> = self.front.iter().enumerate().map(name).zip(texts).collect();
+        if let Some(closest) = &self.closest {
+            files.push((
+                CLOSEST.into(),
+                self.with_heading("NOT exact, only the closest fit", closest),
+            ));
+        }
+        files
+    }
+}
+
+pub struct RunDirectory {
+    path: PathBuf,
+    /// The job's name at the coordinator.
+    pub name: String,
+    /// Whether it held this job already.
+    pub resumed: bool,
+    metrics: Option<File>,
+}
+
+fn to_lines(samples: &[Sample]) -> String {
+    samples.iter().map(|it| serde_json::to_string(it).expect("plain data") + "\n").collect()
+}
+
+fn cannot_write(path: &Path, error: io::Error) -> Failure {
+    Failure::Environment(format!("cannot write {}: {error}", path.display()))
+}
+
+/// `None` if the file is missing.
+fn read_json<T: DeserializeOwned>(path: &Path) -> Result<Option<T>, Failure> {
+    #[derive(Deserialize)]
+    struct Versioned {
+        version: u32,
+    }
+    if !path.exists() {
+        return Ok(None);
+    }
+    let text = grl_text::read(path, MAX_BYTES).map_err(Failure::input)?;
+    let fault =
+        |cause| Failure::Input(format!("{} is not as grl wrote it: {cause}", path.display()));
+    match serde_json::from_str(&text).map_err(fault)? {
+        Versioned { version: VERSION } => serde_json::from_str(&text).map_err(fault),
+        Versioned { version } => Err(Failure::Input(format!(
+            "{} has version {version}, and this grl reads version {VERSION}; upgrade grl",
+            path.display()
+        ))),
+    }
+}
+
+impl RunDirectory {
+    /// Makes the folder a plan's own, or finds that it is. `name` is for a new job.
+    pub fn claim(path: &Path, plan: &Plan, name: &str) -> Result<Self, Failure> {
+        let refuse = |what: String| {
+            Err(Failure::Input(format!("{} {what}; choose another --out", path.display())))
+        };
+        let directory =
+            Self { path: path.into(), name: name.into(), resumed: false, metrics: None };
+        let fingerprint = plan.fingerprint();
+        if let Some(run) = read_json::<Run>(&path.join(RUN))? {
+            if run.fingerprint != fingerprint {
+                let (target, settings) = (one_line(&run.target), path.join(RESOLVED));
+                let settings = settings.display();
+                return refuse(format!("holds another job, for {target}, set out in {settings}"));
+            }
+            return Ok(Self { name: run.name, resumed: true, ..directory });
+        }
+        if path.exists() && !path.is_dir() {
+            return refuse("is not a folder".into());
+        }
+        let ours = [SUMMARY, METRICS, RESOLVED, BEST, CLOSEST, WEIGHTS, STORE];
+        if let Some(file) = ours.into_iter().find(|file| path.join(file).exists()) {
+            return refuse(format!("has a {file} that a search would overwrite"));
+        }
+        fs::create_dir_all(path).map_err(|error| cannot_write(path, error))?;
+        let target = plan.job.spec().goal.to_string();
+        let run = Run { version: VERSION, name: name.into(), target, fingerprint };
+        directory.write(RUN, to_json(&run).as_bytes())?;
+        Ok(directory)
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn store(&self) -> PathBuf {
+        self.path.join(STORE)
+    }
+
+    pub fn checkpoints(&self) -> PathBuf {
+        self.path.join(CHECKPOINTS)
+    }
+
+    /// The id of the job whose exact formulae are here, if any are.
+    pub fn solved_job(&self) -> Result<Option<String>, Failure> {
+        let summary = read_json::<Summary>(&self.path.join(SUMMARY))?;
+        Ok(summary.filter(|summary| !summary.front.is_empty()).map(|summary| summary.job.id))
+    }
+
+    fn write(&self, name: &str, bytes: &[u8]) -> Result<(), Failure> {
+        let path = self.path.join(name);
+        grl_text::write_atomically(&path, bytes).map_err(|error| cannot_write(&path, error))
+    }
+
+    pub fn save_configuration(&self, plan: &Plan) -> Result<(), Failure> {
+        self.write(RESOLVED, plan.resolved.as_bytes())
+    }
+
+    pub fn save_weights(&self, weights: &[u8]) -> Result<(), Failure> {
+        self.write(WEIGHTS, weights)
+    }
+
+    /// Writes the formulae and the summary, and only then removes those that they replace.
+    pub fn save_results(&self, summary: &Summary) -> Result<(), Failure> {
+        let replaced = read_json::<Summary>(&self.path.join(SUMMARY))?.unwrap_or_default();
+        let files = summary.formula_files();
+        for (name, text) in &files {
+            self.write(name, text.as_bytes())?;
+        }
+        self.write(SUMMARY, to_json(summary).as_bytes())?;
+        for (name, _) in replaced.formula_files() {
+            if !files.iter().any(|(kept, _)| *kept == name) {
+                // A leftover is still what its heading says, so it does no harm.
+                let _ = fs::remove_file(self.path.join(name));
+            }
+        }
+        Ok(())
+    }
+
+    /// Appends, for whoever watches the file. The first call starts it anew.
+    pub fn add_metrics(&mut self, samples: &[Sample]) -> Result<(), Failure> {
+        let path = self.path.join(METRICS);
+        let file = self.metrics.take().map_or_else(|| File::create(&path), Ok);
+        let written =
+            file.and_then(|file| self.metrics.insert(file).write_all(to_lines(samples).as_bytes()));
+        written.map_err(|error| cannot_write(&path, error))
+    }
+
+    pub fn save_metrics(&self, history: &[Sample]) -> Result<(), Failure> {
+        self.write(METRICS, to_lines(history).as_bytes())
+    }
+}
+
+/// A run's results as the dashboard would show them.
+pub fn read(path: &Path) -> Result<View, Failure> {
+    let summary: Summary = read_json(&path.join(SUMMARY))?.ok_or_else(|| {
+        Failure::Input(format!("{} has no {SUMMARY}; give the --out of a search", path.display()))
+    })?;
+    let mut shown = JobView::default();
+    (shown.job, shown.front, shown.closest) = (summary.job, summary.front, summary.closest);
+    let metrics = path.join(METRICS);
+    if metrics.exists() {
+        let text = grl_text::read(&metrics, MAX_BYTES).map_err(Failure::input)?;
+        let samples = serde_json::Deserializer::from_str(&text).into_iter();
+        // A killed run may have left half a line at the end.
+        let samples =
+            samples.take_while(|read| !read.as_ref().is_err_and(serde_json::Error::is_eof));
+        shown.history = samples
+            .collect::<Result<_, _>>()
+            .map_err(|error| Failure::Input(format!("{}: {error}", metrics.display())))?;
+    }
+    let mut view = View::default();
+    view.jobs.push(shown);
+    Ok(view)
+}
