@@ -52,7 +52,7 @@ pub async fn run(options: Options, cancellation: CancellationToken) -> Result<()
     tracing::info!(?device, url, "the learner is listening");
     let mut membership = Membership::learner(&member, url, stop.clone())?;
     let (desks, desk) = watch::channel(None);
-    let service = LearnerServer::new(Service { desk }).max_decoding_message_size(MAX_MESSAGE);
+    let service = LearnerServer::new(Service::new(desk)).max_decoding_message_size(MAX_MESSAGE);
 
     // Whichever ends first stops the other, which still gets to finish.
     let serving = async {

@@ -1,6 +1,8 @@
 //! The gRPC service that actors talk to.
 
 use std::pin::Pin;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use grl_grammar::Example;
@@ -19,13 +21,22 @@ const READY_WITHIN: Duration = Duration::from_secs(2);
 
 const MAX_SENDER_BYTES: usize = 64;
 
+/// What all streams of weights together may send. More actors each get fewer versions.
+const WEIGHT_BYTES_PER_SECOND: f64 = 50e6;
+
 #[derive(Clone)]
 pub struct Service {
     /// The job in training, if any.
-    pub desk: watch::Receiver<Option<Desk>>,
+    desk: watch::Receiver<Option<Desk>>,
+    /// Open streams of weights.
+    watchers: Arc<AtomicUsize>,
 }
 
 impl Service {
+    pub fn new(desk: watch::Receiver<Option<Desk>>) -> Self {
+        Self { desk, watchers: Arc::default() }
+    }
+
     async fn desk(&self, job_id: &str) -> Result<Desk, Status> {
         let mut desk = self.desk.clone();
         let ready = desk.wait_for(|desk| desk.as_ref().is_some_and(|desk| desk.job_id == job_id));
@@ -81,11 +92,14 @@ impl Learner for Service {
     ) -> Result<Response<Self::WatchWeightsStream>, Status> {
         let weights = self.desk(&request.get_ref().job_id).await?.weights;
         let (chunks, stream) = mpsc::channel(1);
+        let watchers = self.watchers.clone();
         tokio::spawn(async move {
+            watchers.fetch_add(1, Ordering::Relaxed);
             tokio::select! {
-                () = push_weights(weights, &chunks) => {}
+                () = push_weights(weights, &chunks, &watchers) => {}
                 () = chunks.closed() => {}
             }
+            watchers.fetch_sub(1, Ordering::Relaxed);
         });
         Ok(Response::new(ReceiverStream::new(stream)))
     }
@@ -95,6 +109,7 @@ impl Learner for Service {
 async fn push_weights(
     mut weights: watch::Receiver<Payload>,
     chunks: &mpsc::Sender<Result<Chunk, Status>>,
+    watchers: &AtomicUsize,
 ) {
     loop {
         let newest = weights.borrow_and_update().clone();
@@ -104,6 +119,8 @@ async fn push_weights(
                     return;
                 }
             }
+            let everyone = newest.bytes().len() as f64 * watchers.load(Ordering::Relaxed) as f64;
+            tokio::time::sleep(Duration::from_secs_f64(everyone / WEIGHT_BYTES_PER_SECOND)).await;
         }
         if weights.changed().await.is_err() {
             return;

@@ -33,7 +33,7 @@ impl Running {
         let security = Security::default();
         let listener = Listener::bind(([127, 0, 0, 1], 0).into(), &security).unwrap();
         let link = Link::new("learner", &listener.url(), &security, Duration::ZERO).unwrap();
-        let service = Service { desk: watch::channel(Some(desk.clone())).1 };
+        let service = Service::new(watch::channel(Some(desk.clone())).1);
         tokio::spawn(
             listener.serve(Routes::new(LearnerServer::new(service)), CancellationToken::new()),
         );
