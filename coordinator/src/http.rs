@@ -17,7 +17,7 @@ use tokio::net::TcpListener;
 use tokio::sync::watch;
 
 use crate::hub::Hub;
-use crate::{Error, metrics};
+use crate::{Error, dashboard, metrics};
 
 /// An open dashboard asks for news more often than this. It gets that long to see the end.
 const LINGER: Duration = Duration::from_millis(1500);
@@ -58,6 +58,7 @@ impl HttpListener {
     pub(crate) async fn serve(self, hub: Arc<Hub>) {
         let router = Router::new()
             .route("/metrics", get(scrape))
+            .merge(dashboard::router())
             .with_state(hub.clone())
             .layer(middleware::from_fn_with_state(self.guard.clone(), admit))
             .route("/healthz", get(health).with_state(hub.clone()));

@@ -1,6 +1,7 @@
 //! The coordinator: it queues jobs, hands them to actors and a learner, proves what they find,
 //! and keeps the results in a store.
 
+mod dashboard;
 mod error;
 mod front;
 mod http;
@@ -19,6 +20,7 @@ mod store;
 mod submission;
 mod view;
 
+pub use dashboard::report;
 pub use error::Error;
 pub use http::HttpListener;
 pub use server::{Coordinator, Options};

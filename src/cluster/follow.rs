@@ -102,6 +102,7 @@ impl Follower<'_> {
             directory.save_results(&summary)?;
             directory.save_metrics(&self.client.history(&summary.job.id, 0).await?)?;
             self.save_weights(directory).await?;
+            crate::report::save(directory.path(), None)?;
         }
         tracing::info!("{}", describe(&summary.job));
         Ok(if summary.front.is_empty() { Answer::No } else { Answer::Yes })

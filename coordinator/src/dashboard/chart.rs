@@ -1,0 +1,114 @@
+//! Line charts of a job's history, on a logarithmic scale, as SVG.
+
+use grl_proto::v1::Sample;
+
+// The plot's edges, within a picture of 440 by 210.
+const LEFT: f64 = 52.0;
+const RIGHT: f64 = 418.0;
+const TOP: f64 = 10.0;
+const BOTTOM: f64 = 184.0;
+
+/// Anything smaller is rounding error, and is drawn as zero.
+const ZERO: f64 = 1e-12;
+
+/// A line's name, and how to read it from a sample.
+pub type Series = (&'static str, fn(&Sample) -> Option<f64>);
+
+/// `empty` stands in for the picture while there is nothing to draw.
+pub fn chart(title: &str, history: &[Sample], series: [Series; 2], empty: &str) -> String {
+    let lines = series.map(|(_, read)| {
+        let points = history.iter().filter_map(|sample| Some((sample.seconds, read(sample)?)));
+        points
+            .filter(|(seconds, value)| seconds.is_finite() && value.is_finite())
+            .collect::<Vec<_>>()
+    });
+    let all = lines.concat();
+    if all.is_empty() {
+        return format!(
+            r#"<figure><figcaption><h3>{title}</h3></figcaption><p class="empty">{empty}</p></figure>"#
+        );
+    }
+    let axes = Axes::around(&all);
+    let (mut legend, mut picture) = (String::new(), axes.grid());
+    for (index, points) in lines.iter().enumerate() {
+        let places: Vec<_> =
+            points.iter().map(|&(seconds, value)| (axes.x(seconds), axes.y(value))).collect();
+        let Some((x, y)) = places.last() else { continue };
+        let path: String = places.iter().map(|(x, y)| format!("{x:.1},{y:.1} ")).collect();
+        legend += &format!(r#"<span class="key series{index}">{}</span>"#, series[index].0);
+        picture += &format!(
+            r#"<g class="series{index}"><polyline points="{path}"/><circle cx="{x:.1}" cy="{y:.1}" r="3"/></g>"#
+        );
+    }
+    format!(
+        r#"<figure><figcaption><h3>{title}</h3>{legend}</figcaption>
+<svg viewBox="0 0 440 210" role="img" aria-label="{title} over time">{picture}</svg></figure>"#
+    )
+}
+
+struct Axes {
+    /// Seconds at the right edge.
+    end: f64,
+    /// The powers of ten at the bottom and the top.
+    low: i32,
+    high: i32,
+    /// Whether the bottom line stands for zero.
+    reaches_zero: bool,
+}
+
+impl Axes {
+    fn around(points: &[(f64, f64)]) -> Self {
+        let exponents = points.iter().filter(|point| point.1 >= ZERO).map(|point| point.1.log10());
+        let reaches_zero = points.iter().any(|point| point.1 < ZERO);
+        let low = exponents.clone().map(|exponent| exponent.floor() as i32).min().unwrap_or(0)
+            - i32::from(reaches_zero);
+        let high = exponents.map(|exponent| exponent.ceil() as i32).max().unwrap_or(0).max(low + 1);
+        let end = points.iter().map(|point| point.0).fold(0.1, f64::max);
+        Self { end, low, high, reaches_zero }
+    }
+
+    fn x(&self, seconds: f64) -> f64 {
+        LEFT + (RIGHT - LEFT) * (seconds / self.end).max(0.0)
+    }
+
+    fn y(&self, value: f64) -> f64 {
+        if value < ZERO { BOTTOM } else { self.height(value.log10()) }
+    }
+
+    fn height(&self, exponent: f64) -> f64 {
+        BOTTOM - (BOTTOM - TOP) * (exponent - f64::from(self.low)) / f64::from(self.high - self.low)
+    }
+
+    fn grid(&self) -> String {
+        let mut grid = String::new();
+        let stride = (self.high - self.low).unsigned_abs().div_ceil(6) as usize;
+        for exponent in (self.low..=self.high).step_by(stride) {
+            let label = match exponent {
+                _ if exponent == self.low && self.reaches_zero => "0".into(),
+                -3..=3 => format!("{:.*}", (-exponent).max(0) as usize, 10f64.powi(exponent)),
+                _ => format!("1e{exponent}"),
+            };
+            let (x, y) = (LEFT - 6.0, self.height(exponent.into()));
+            grid += &format!(
+                r#"<line x1="{LEFT}" x2="{RIGHT}" y1="{y:.1}" y2="{y:.1}"/><text x="{x}" y="{y:.1}" dy="4" text-anchor="end">{label}</text>"#
+            );
+        }
+        let (unit, name) = match self.end {
+            ..300.0 => (1.0, "s"),
+            ..18_000.0 => (60.0, "min"),
+            _ => (3600.0, "h"),
+        };
+        let end = self.end / unit;
+        let magnitude = (end / 5.0).log10().floor();
+        let steps = [1.0, 2.0, 5.0, 10.0].map(|digit| digit * 10f64.powf(magnitude));
+        let step = steps.into_iter().find(|step| end / step <= 6.0).unwrap_or(end);
+        let decimals = (-step.log10()).ceil().max(0.0) as usize;
+        for tick in (0..=6).map(|index| f64::from(index) * step).take_while(|&tick| tick <= end) {
+            let (x, y) = (self.x(tick * unit), BOTTOM + 19.0);
+            grid += &format!(
+                r#"<text x="{x:.1}" y="{y}" text-anchor="middle">{tick:.decimals$} {name}</text>"#
+            );
+        }
+        grid
+    }
+}

@@ -1,0 +1,129 @@
+"""Watches real searches in headless Chromium. Given a folder, it leaves screenshots there."""
+
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
+
+from playwright.sync_api import Page, expect, sync_playwright
+from support import DEADLINE, ENVIRONMENT, GRL, Cluster, assert_proves, run, wait_for
+
+TOKEN = "a-token-for-this-test-only"
+NAME = """<img src=x onerror="document.title='ran'"> & é"""
+WIDE, NARROW = 1180, 360
+
+
+class Process:
+    """A `grl` in the background, which ends with the stack."""
+
+    def __init__(self, stack: ExitStack, env: dict[str, str], *arguments: str | Path) -> None:
+        self.log = Path(stack.enter_context(tempfile.NamedTemporaryFile()).name)
+        with self.log.open("w") as log:
+            self.child = subprocess.Popen([GRL, *arguments], env=env, stdout=log, stderr=log)
+        stack.callback(self.kill)
+
+    def address(self, what: str) -> str:
+        pattern = rf"the {what} is at http://([\d.:]+)"
+        return wait_for(f"the {what}", lambda: re.search(pattern, self.log.read_text()))[1]
+
+    def kill(self) -> None:
+        self.child.kill()
+        self.child.wait()
+
+
+def fits_wide_and_narrow(page: Page, name: str) -> None:
+    for width in [NARROW, WIDE]:
+        page.set_viewport_size({"width": width, "height": 700})
+        assert page.evaluate("document.documentElement.scrollWidth") <= width, f"{name} at {width}"
+        for folder in sys.argv[1:]:
+            page.screenshot(path=Path(folder, f"{name}-{width}.png"), full_page=True)
+
+
+def shows_a_proved_formula(page: Page, target: str, folder: Path) -> None:
+    expect(page.locator(".title")).to_contain_text("proved")
+    expect(page.locator("article math").first).to_be_visible()
+    expect(page.get_by_role("img", name="Residual over time")).to_be_visible()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download").first.click()
+    assert download.value.suggested_filename.endswith(".grl")
+    assert_proves(Path(download.value.path()).read_text(), target, folder)
+
+
+def watch_a_cluster(page: Page, stack: ExitStack, folder: Path) -> None:
+    secret = ENVIRONMENT | {"GRL_TOKEN": TOKEN}
+    command = ["coordinator", "--listen=127.0.0.1:0", f"--data={folder}/store"]
+    coordinator = Process(stack, secret, *command, "--http=127.0.0.1:0")
+    cluster, dashboard = Cluster(coordinator.address("coordinator"), TOKEN), coordinator.address("dashboard")
+    cluster.grl("status")
+    page.goto(f"http://anyone:{TOKEN}@{dashboard}/")
+    expect(page.get_by_text("No jobs yet")).to_be_visible()
+    fits_wide_and_narrow(page, "empty")
+
+    cluster.grl("submit", f"--name={NAME}", "--target=path:5", "--keep-going", "--time-limit=10m")
+    expect(page.locator(".title .badge")).to_have_text(["running"])
+    expect(page.get_by_text("No exact formula yet")).to_be_visible()
+    expect(page.get_by_role("link", name=NAME, exact=True)).to_be_visible()
+    assert page.locator("img").count() == 0
+    fits_wide_and_narrow(page, "waiting")
+
+    Process(stack, cluster.environment, "learner", "--listen=127.0.0.1:0", f"--data={folder}/learner")
+    Process(stack, cluster.environment, "actor", "--threads=1")
+    expect(page.locator(".title .badge")).to_have_text(["running", "proved"])
+    expect(page.get_by_role("img", name="Loss over time")).to_be_visible()
+    expect(page.get_by_role("cell", name=re.compile(r"[1-9][\d,]* evaluations"))).to_be_visible()
+    fits_wide_and_narrow(page, "running")
+    cluster.grl("cancel", NAME)
+    expect(page.locator(".title .badge")).to_have_text(["cancelled", "proved"])
+    shows_a_proved_formula(page, "path:5", folder)
+
+    coordinator.kill()
+    expect(page.get_by_role("status")).to_contain_text("Disconnected")
+    expect(page.locator("article").first).to_be_visible()
+    fits_wide_and_narrow(page, "disconnected")
+    Process(stack, secret, *command, f"--http={dashboard}")
+    expect(page.get_by_role("status")).to_have_text("Live")
+    expect(page.locator(".title")).to_contain_text("proved")
+
+
+def watch_discover_and_read_its_report(page: Page, stack: ExitStack, folder: Path) -> None:
+    out = folder / "run"
+    search = ["--target=path:4", "--keep-going", "--time-limit=10m", "--threads=1"]
+    discover = Process(stack, ENVIRONMENT, "discover", *search, "--out", out, "--http=127.0.0.1:0")
+    page.goto(f"http://{discover.address('dashboard')}/")
+    expect(page.locator(".title .badge")).to_have_text(["running", "proved"])
+    discover.child.terminate()
+    assert discover.child.wait(DEADLINE) == 0, discover.log.read_text()
+
+    # Away from its folder, and with no server left.
+    report = (out / "report.html").rename(folder / "moved.html")
+    assert run(GRL, "report", out) == f"{out}/report.html\n"
+    assert (out / "report.html").read_text() == report.read_text()
+    page.goto(report.as_uri())
+    shows_a_proved_formula(page, "path:4", folder)
+    assert page.locator("script").count() == 0
+    fits_wide_and_narrow(page, "report")
+
+
+def main() -> None:
+    chromium = shutil.which("chromium")
+    assert chromium, "chromium is not installed"
+    expect.set_options(timeout=60_000)
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
+        page = playwright.chromium.launch(executable_path=chromium).new_page()
+        faults: list[str] = []
+        requests: list[str] = []
+        page.on("pageerror", lambda error: faults.append(error.message))
+        page.on("console", lambda line: faults.append(line.text) if "Policy" in line.text else None)
+        page.on("request", lambda request: requests.append(request.url))
+        for scenario in [watch_a_cluster, watch_discover_and_read_its_report]:
+            with ExitStack() as stack:
+                scenario(page, stack, Path(folder))
+        assert not faults, faults
+        assert requests and all(re.match(r"http://(.*@)?127\.0\.0\.1:|file:|data:", url) for url in requests)
+
+
+if __name__ == "__main__":
+    main()
