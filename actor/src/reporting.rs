@@ -8,6 +8,8 @@ use grl_proto::{Error, Task};
 
 use crate::desk::{Desk, Sentence};
 
+const PAUSE_AFTER_REFUSAL: Duration = Duration::from_secs(1);
+
 pub(crate) struct Reporter<'a> {
     task: &'a Task,
     desk: &'a Desk,
@@ -34,9 +36,16 @@ impl<'a> Reporter<'a> {
         let call = |connection| async move {
             CoordinatorClient::new(connection).report_search(request.clone()).await
         };
-        let response = self.task.coordinator.call(call).await?.into_inner();
+        let answer = self.task.coordinator.call(call).await;
         self.request.sentences.clear();
         self.request.closest = None;
+        let response = match answer {
+            Err(error) if error.is_invalid() => {
+                tracing::warn!("the coordinator refused a report: {error}");
+                return Ok(PAUSE_AFTER_REFUSAL);
+            }
+            answer => answer?.into_inner(),
+        };
         self.request.cursor = response.cursor;
         let news = response.sentences.iter().filter_map(|it| Sentence::try_from(it).ok());
         self.desk.deliver(&news.collect::<Vec<_>>());

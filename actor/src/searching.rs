@@ -58,6 +58,10 @@ pub(crate) fn run(
         progress.pool_size = round.pool_size as u32;
         desk.leave(seat, progress, round.sentences);
         exchange.send(round.examples);
+        // Before any formula goes out and ends the job, so that the last weights are reproducible.
+        if lockstep {
+            runtime.block_on(task.ended.run_until_cancelled(exchange.settle()));
+        }
         if !claims.proved_one && closest_written.elapsed() > CLOSEST_INTERVAL {
             leave_closest(&searcher);
             closest_written = Instant::now();
@@ -76,9 +80,6 @@ pub(crate) fn run(
                 searcher.refute(graph.as_ref());
             }
             _ => {}
-        }
-        if lockstep {
-            runtime.block_on(task.ended.run_until_cancelled(exchange.settle()));
         }
     }
 

@@ -11,9 +11,13 @@ fn is_no_worse(entry: &FrontEntry, other: &FrontEntry) -> bool {
     costs(entry).iter().zip(costs(other)).all(|(&ours, theirs)| ours <= theirs)
 }
 
+pub(crate) fn admits(front: &[FrontEntry], entry: &FrontEntry) -> bool {
+    !front.iter().any(|held| is_no_worse(held, entry))
+}
+
 /// Keeps `front` cheapest first. Of two formulae with the same costs, the earlier stays.
 pub(crate) fn insert(front: &mut Vec<FrontEntry>, entry: &FrontEntry) {
-    if !front.iter().any(|held| is_no_worse(held, entry)) {
+    if admits(front, entry) {
         front.retain(|held| !is_no_worse(entry, held));
         front.push(entry.clone());
         front.sort_by_key(costs);

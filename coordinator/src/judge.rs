@@ -10,9 +10,9 @@ use grl_proto::v1::{self, Finding, FrontEntry, Origin, SubmitFormulaRequest};
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
-use crate::Error;
 use crate::hub::{Hub, blocking};
 use crate::record::Record;
+use crate::{Error, front};
 
 /// While a search goes on, the optimiser rests this many times as long as it worked.
 const REST: u32 = 4;
@@ -94,20 +94,41 @@ pub(crate) async fn submit(
             verdict.counterexample = graph;
         }
         Judgement::Exact(entry, finding) => {
-            let entry = stamp(&hub, index, entry);
-            let accept = |record: &mut Record| {
-                record.rank(&entry, finding);
-                if record.unoptimized.as_ref().is_none_or(|held| entry.terms < held.terms) {
-                    record.unoptimized = Some(entry.clone());
-                }
-            };
-            hub.writer().await.update(index, Vec::new(), accept).await?;
-            tracing::info!(job = shift.job_id, terms = entry.terms, %finding, "accepted a formula");
+            accept(&hub, index, stamp(&hub, index, entry), finding).await?;
             verdict.exact = true;
         }
     }
     verdict.enough = hub.state().records[index].should_stop();
     Ok(verdict)
+}
+
+async fn accept(
+    hub: &Arc<Hub>,
+    index: usize,
+    entry: FrontEntry,
+    finding: Finding,
+) -> Result<(), Status> {
+    let writer = hub.writer().await;
+    let (id, is_better) = {
+        let record = &hub.state().records[index];
+        let is_better = front::admits(&record.front, &entry);
+        // Many actors find much the same, and that need not cost a write each.
+        if !is_better && !record.would_optimize(&entry) {
+            return Ok(());
+        }
+        (record.job.id.clone(), is_better)
+    };
+    let change = |record: &mut Record| {
+        record.rank(&entry, finding);
+        if record.would_optimize(&entry) {
+            record.unoptimized = Some(entry.clone());
+        }
+    };
+    writer.update(index, Vec::new(), change).await?;
+    if is_better {
+        tracing::info!(job = id, terms = entry.terms, status = %finding, "a formula joined the front");
+    }
+    Ok(())
 }
 
 /// Optimises the shortest waiting formula, again and again, until `search_over` is cancelled and

@@ -173,8 +173,9 @@ async fn save_weights(hub: Arc<Hub>, weights: Payload) -> Result<Done, Status> {
     let bytes = weights.bytes().clone();
     blocking(move || submission::check_weights(&job, &bytes)).await?;
     let writer = hub.writer().await;
-    // A learner that was replaced may hand in weights older than its successor's.
-    if hub.state().records[index].stored_weights <= Some(version) {
+    // Version 0 is what the job began with, and a learner that was replaced may hand in weights
+    // older than its successor's.
+    if version > 0 && hub.state().records[index].stored_weights <= Some(version) {
         let large = vec![(store::weights_key(&id), weights.bytes().clone())];
         writer.update(index, large, |record| record.stored_weights = Some(version)).await?;
         if let Ok((active, _)) = hub.state().running(&id) {

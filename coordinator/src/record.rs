@@ -68,6 +68,22 @@ impl Record {
         self.is_solved() || self.cancelled || self.job.seconds >= self.deadline
     }
 
+    pub fn requeue(&mut self) {
+        self.job.set_state(v1::State::Queued);
+        self.attempt += 1;
+    }
+
+    /// Clears the figures that hold only while actors report.
+    pub fn forget_actors(&mut self) {
+        self.job.actors = 0;
+        self.job.evaluations_per_second = 0.0;
+    }
+
+    /// Whether a formula is shorter than the one that waits for the optimiser.
+    pub fn would_optimize(&self, entry: &FrontEntry) -> bool {
+        self.unoptimized.as_ref().is_none_or(|waiting| entry.terms < waiting.terms)
+    }
+
     /// Offers an exact formula to the front.
     pub fn rank(&mut self, entry: &FrontEntry, finding: Finding) {
         front::insert(&mut self.front, entry);

@@ -59,8 +59,10 @@ pub(crate) async fn start_next(hub: &Arc<Hub>) -> Result<(), Status> {
     .await
     .map_err(|status| hub.damaged(&key, status.message()))?;
     writer.show(|state| {
-        state.records[index].job.set_state(v1::State::Running);
-        let stopping = state.records[index].should_stop();
+        let record = &mut state.records[index];
+        record.job.set_state(v1::State::Running);
+        record.forget_actors();
+        let stopping = record.should_stop();
         let training = v1::TrainingProgress::default();
         state.active = Some(Active { index, job, spec, weights, stopping, clock: None, training });
     });
@@ -157,10 +159,15 @@ pub(crate) async fn save(hub: &Arc<Hub>) -> Result<(), Status> {
 
 async fn finish(hub: &Arc<Hub>, index: usize, last: Option<Sample>) -> Result<(), Status> {
     let end = |record: &mut Record| {
-        let state = if record.cancelled { v1::State::Cancelled } else { v1::State::Finished };
-        record.job.set_state(state);
-        record.job.actors = 0;
-        record.job.evaluations_per_second = 0.0;
+        if record.cancelled {
+            record.job.set_state(v1::State::Cancelled);
+        } else if record.should_stop() {
+            record.job.set_state(v1::State::Finished);
+        } else {
+            // It was resumed while it was stopping.
+            record.requeue();
+        }
+        record.forget_actors();
         record.history.extend(last);
         record.tallies.clear();
     };

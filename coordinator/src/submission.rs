@@ -72,8 +72,7 @@ fn renew(record: &mut Record, request: &SubmitJobRequest) {
     record.lockstep = request.lockstep;
     record.cancelled = false;
     if record.job.state().has_ended() && !record.is_solved() {
-        record.job.set_state(State::Queued);
-        record.attempt += 1;
+        record.requeue();
     }
 }
 

@@ -14,7 +14,7 @@ use crate::v1::{self, Assignment, JoinRequest, Role, Shift};
 use crate::{Error, Link, Payload, Security, random_id};
 
 /// How long a member that is about to exit tries to hand over its last results.
-const FAREWELL: Duration = Duration::from_secs(5);
+const FAREWELL: Duration = Duration::from_secs(4);
 
 /// How to take part in a cluster.
 #[derive(Clone)]

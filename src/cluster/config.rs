@@ -18,6 +18,9 @@ use crate::failure::Failure;
 const MAX_BYTES: u64 = 1 << 20;
 const TABLES: [&str; 4] = ["pool", "paper", "training", "gramformer"];
 
+/// What text from a web page or a word processor has in place of spaces and quotes.
+const PASTED: [char; 5] = ['\u{a0}', '\u{2018}', '\u{2019}', '\u{201c}', '\u{201d}'];
+
 /// The format of a configuration, which a file may state as `version`.
 pub const VERSION: i64 = 1;
 
@@ -83,8 +86,14 @@ impl Config {
         };
         // The parser's own report quotes the line, which may hold a password.
         let top = DeTable::parse(text).map_err(|error| {
-            let place = origin(error.span().unwrap_or_default());
-            Failure::Input(format!("{place}: not TOML: {}", error.message()))
+            let span = error.span().unwrap_or_default();
+            let line = text.lines().nth(line_ends.partition_point(|&end| end < span.start));
+            let hint = if line.is_some_and(|line| line.contains(PASTED)) {
+                "; retype the line, which has a no-break space or a curly quote"
+            } else {
+                ""
+            };
+            Failure::Input(format!("{}: not TOML: {}{hint}", origin(span), error.message()))
         })?;
         let mut settings = Vec::new();
         let mut tables = vec![(String::new(), top.get_ref())];

@@ -92,7 +92,7 @@ pub struct Network {
     /// How long to wait for a peer that is away [default: 10m; 3s for status and cancel, and 1m
     /// for submit's first call]
     #[arg(long, env = "GRL_PATIENCE", value_name = "TIME", value_parser = duration::parse,
-          help_heading = "Options")]
+          help_heading = None)]
     pub patience: Option<Duration>,
 }
 
@@ -139,7 +139,7 @@ pub struct Remote {
         long,
         env = "GRL_COORDINATOR",
         value_name = "URL",
-        help_heading = "Options",
+        help_heading = None,
         default_value = "http://127.0.0.1:7070"
     )]
     coordinator: String,
@@ -178,7 +178,7 @@ impl Member {
 #[derive(clap::Args)]
 pub struct Threads {
     /// Search threads [default: one for each core that the process may use]
-    #[arg(long, env = "GRL_THREADS", value_name = "N", help_heading = "Options",
+    #[arg(long, env = "GRL_THREADS", value_name = "N", help_heading = None,
           value_parser = clap::value_parser!(u32).range(1..=1024))]
     threads: Option<u32>,
 }

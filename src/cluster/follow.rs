@@ -115,7 +115,7 @@ impl Follower<'_> {
         }
         match self.client.weights(&self.main_job().id).await? {
             Some(weights) => directory.save_weights(weights.bytes()),
-            // The job ended before a learner took it, with the weights that it began with.
+            // The job ended before any training, with the weights that it began with.
             None => {
                 let model = Gramformer::new(job.automaton(), spec.model, spec.seed);
                 directory.save_weights(&model.map_err(Failure::input)?.to_bytes())
