@@ -19,10 +19,13 @@ T = TypeVar("T")
 
 def run(*command: str | Path, env: Mapping[str, str] = ENVIRONMENT, timeout: int = DEADLINE) -> str:
     """The stdout of a command that must succeed."""
+    start = time.monotonic()
     done = subprocess.run(
         command, env=env, cwd=ROOT, capture_output=True, text=True, timeout=timeout, check=False
     )
     assert done.returncode == 0, f"{command}: {done.returncode}\n{done.stdout}\n{done.stderr}"
+    if (seconds := time.monotonic() - start) > 2:
+        print(f"{seconds:5.1f} s ", *command, flush=True)
     return done.stdout
 
 

@@ -1,0 +1,145 @@
+"""Runs the real compose.yaml and Dockerfile on stand-in base images."""
+
+import subprocess
+import tempfile
+import urllib.request
+from pathlib import Path
+
+from stand_ins import StandIns
+from support import ENVIRONMENT, GRL, Cluster, assert_proves, inspect, logs, run, wait_for
+
+TOKEN = "a-token-for-this-test-only"
+
+
+class Compose:
+    def __init__(self, images: StandIns) -> None:
+        version = subprocess.run(["docker", "compose", "version"], capture_output=True, check=False)
+        self.command = ["docker", "compose"] if version.returncode == 0 else ["docker-compose"]
+        self.project = images.name
+        self.environment = ENVIRONMENT | {
+            "COMPOSE_PROJECT_NAME": images.name,
+            "IMAGE": images.name,
+            "BUILDER_IMAGE": images.builder(),
+            "RUNTIME_IMAGE": images.runtime(),
+            "REDIS_IMAGE": images.redis(),
+            "TARGET": "",
+            "GRPC_PORT": "0",
+            "HTTP_PORT": "0",
+        }
+
+    def __call__(self, *arguments: str) -> str:
+        return run(*self.command, *arguments, env=self.environment, timeout=900)
+
+    def containers(self, service: str) -> list[str]:
+        labels = [f"project={self.project}", f"service={service}"]
+        filters = [f"--filter=label=com.docker.compose.{label}" for label in labels]
+        return run("docker", "ps", "--all", "--quiet", *filters).split()
+
+    def address(self, port: int) -> str:
+        return self("port", "coordinator", str(port)).strip()
+
+    def formula(self) -> str:
+        """What the job's container printed, once it has ended well."""
+        [job] = self.containers("job")
+        assert run("docker", "wait", job) == "0\n", logs(job)
+        return run("docker", "logs", job)
+
+
+def first_start_proves_the_target(compose: Compose, folder: Path) -> str:
+    compose("up", "--detach", "--scale", "actor=3")
+    cluster = Cluster(compose.address(7070))
+    formula = compose.formula()
+    assert_proves(formula, "path:5", folder)
+    assert cluster.job("path:5")["status"] == "proved"
+    assert "proved" in cluster.grl("status")
+    wait_for("three actors", lambda: len(cluster.members("actor")) == 3)
+    wait_for("the learner", lambda: cluster.members("learner"))
+    [learner] = compose.containers("learner")
+    wait_for("a healthy learner", lambda: inspect(learner)["State"]["Health"]["Status"] == "healthy")
+    with urllib.request.urlopen(f"http://{compose.address(7080)}/") as page:
+        assert ">proved<" in page.read().decode()
+    return formula
+
+
+def little_is_exposed(compose: Compose) -> None:
+    image = inspect(compose.project)
+    assert image["Config"]["User"] == "65532:65532"
+    print(f"the image has {image['Size'] / 1e6:.0f} MB")
+    for service in ["redis", "coordinator", "learner", "actor"]:
+        ports = inspect(compose.containers(service)[0])["HostConfig"]["PortBindings"] or {}
+        hosts = {binding["HostIp"] for bindings in ports.values() for binding in bindings}
+        assert hosts == ({"127.0.0.1"} if service == "coordinator" else set()), service
+
+
+def the_result_outlives_down_and_up(compose: Compose, formula: str) -> Cluster:
+    """The second start has a token too."""
+    before = Cluster(compose.address(7070)).job("path:5")
+    compose("down")
+    compose.environment["GRL_TOKEN"] = TOKEN
+    compose("up", "--detach", "--scale", "actor=1")
+    address = compose.address(7070)
+    cluster = Cluster(address, TOKEN)
+    assert compose.formula() == formula
+    assert cluster.job("path:5") == before
+
+    stranger = Cluster(address).environment
+    refused = subprocess.run([GRL, "status"], env=stranger, capture_output=True, check=False)
+    assert refused.returncode != 0 and b"token" in refused.stderr
+    return cluster
+
+
+def an_actor_comes_back_from_a_partition(compose: Compose, cluster: Cluster, folder: Path) -> None:
+    [actor] = compose.containers("actor")
+    started = inspect(actor)["State"]["StartedAt"]
+    network = f"{compose.project}_default"
+    cluster.grl("submit", "--name=cut", "--target=path:4", "--keep-going", "--time-limit=30s")
+    wait_for("a first formula", lambda: cluster.job("cut")["status"] == "proved")
+
+    run("docker", "network", "disconnect", network, actor)
+    before = cluster.job("cut")
+    assert before["state"] == "running"
+    wait_for("the actor to be missed", lambda: not cluster.members("actor"))
+    evaluations = cluster.job("cut")["evaluations"]
+    run("docker", "network", "connect", network, actor)
+    wait_for("the actor to return", lambda: cluster.members("actor"))
+
+    wait_for("the job to finish", lambda: cluster.job("cut")["state"] == "finished")
+    after = cluster.job("cut")
+    assert after["status"] == "proved" and after["dense_products"] <= before["dense_products"]
+    assert after["evaluations"] > evaluations and after["weights_version"] > before["weights_version"]
+    # It is the only actor, so this job is its work.
+    assert_proves(cluster.grl("submit", "--target=path:3", "--wait"), "path:3", folder)
+    assert inspect(actor)["State"]["StartedAt"] == started
+
+
+def the_gpu_override_merges(compose: Compose) -> None:
+    merged = compose("-f", "compose.yaml", "-f", "deploy/compose.gpu.yaml", "config")
+    for text in ["Dockerfile.cuda", "GRL_DEVICE: cuda", "driver: nvidia"]:
+        assert text in merged, text
+
+
+def check(compose: Compose, folder: Path) -> None:
+    try:
+        the_gpu_override_merges(compose)
+        formula = first_start_proves_the_target(compose, folder)
+        little_is_exposed(compose)
+        cluster = the_result_outlives_down_and_up(compose, formula)
+        an_actor_comes_back_from_a_partition(compose, cluster, folder)
+    except Exception:
+        print(compose("logs", "--tail=30"))
+        raise
+    finally:
+        compose("down", "--volumes")
+
+
+def main() -> None:
+    images = StandIns()
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            check(Compose(images), Path(folder))
+    finally:
+        images.remove()
+
+
+if __name__ == "__main__":
+    main()
