@@ -60,6 +60,22 @@ impl Graph {
         Self::build(nodes, directed, &edges)
     }
 
+    /// The graphs side by side, each numbered after those before it. `None` if there are none, if
+    /// only some are directed, or if they have too many nodes.
+    pub fn disjoint_union(graphs: &[Self]) -> Option<Self> {
+        let directed = graphs.first()?.directed;
+        let mut union = Self { directed, offsets: vec![0], heads: Vec::new() };
+        for graph in graphs {
+            let (nodes, arcs) = (union.nodes(), union.heads.len());
+            if graph.directed != directed || nodes + graph.nodes() > Self::MAX_NODES {
+                return None;
+            }
+            union.offsets.extend(graph.offsets[1..].iter().map(|offset| arcs + offset));
+            union.heads.extend(graph.heads.iter().map(|head| nodes as u32 + head));
+        }
+        Some(union)
+    }
+
     fn build(nodes: usize, directed: bool, edges: &[(u32, u32)]) -> Self {
         let proper = || edges.iter().filter(|(a, b)| a != b);
         let mut offsets = vec![0; nodes + 1];
@@ -83,16 +99,17 @@ impl Graph {
             }
         }
         let mut kept = 0;
+        let mut last_tail = vec![u32::MAX; nodes];
         for node in 0..nodes {
             let row = offsets[node]..offsets[node + 1];
             offsets[node] = kept;
-            heads[row.clone()].sort_unstable();
             for at in row {
-                if kept == offsets[node] || heads[kept - 1] != heads[at] {
-                    heads[kept] = heads[at];
-                    kept += 1;
-                }
+                let head = heads[at];
+                heads[kept] = head;
+                kept += usize::from(last_tail[head as usize] != node as u32);
+                last_tail[head as usize] = node as u32;
             }
+            heads[offsets[node]..kept].sort_unstable();
         }
         offsets[nodes] = kept;
         heads.truncate(kept);

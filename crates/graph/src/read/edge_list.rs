@@ -19,18 +19,31 @@ pub fn read(table: &Table, options: &ReadOptions, drafts: &mut Drafts) -> Result
     let mut names = Interner::default();
     let mut records = Vec::new();
     let mut widths = Widths::default();
+    // A header of numbers, such as the sizes of the graph, may well equal an edge.
+    let repeatable = header.filter(|header| !header.has_numbers_at(preamble.columns));
     let mut repeated_headers = 0;
-    while rows.advance(&mut row)? {
-        if header.is_some_and(|header| header.fields == row.fields) {
+    loop {
+        let quick = preamble.columns == [0, 1] && widths.seen.contains(&2);
+        while quick && let Some((source, target)) = rows.advance_pair(|a, b| Some((a, b))) {
+            records.push((names.index_of_number(source), names.index_of_number(target)));
+        }
+        if !rows.advance(&mut row)? {
+            break;
+        }
+        if repeatable.is_some_and(|header| header.fields == row.fields) {
             repeated_headers += 1;
             continue;
+        }
+        // Editing a file of tabs by hand leaves the odd line with a space instead.
+        if table.delimiter == b'\t' {
+            row.split_numbers();
         }
         let [source, target] = ends(&row, &preamble, table.delimiter)?;
         records.push((names.index(source), names.index(target)));
         drafts.weights += usize::from(row.width() > 2);
-        if options.format.is_none() {
-            widths.check(&row, rows.ended_abruptly())?;
-        }
+        widths
+            .check(&row, rows.ended_abruptly())
+            .or_else(|fault| options.format.map(drop).ok_or(fault))?;
     }
 
     check_comments(&rows, table.delimiter, &names)?;

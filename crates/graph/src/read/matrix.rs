@@ -11,6 +11,9 @@ use crate::collection::Names;
 
 const ADVICE: &str = "if this is an edge list, pass --format edges";
 
+/// Cells that make a matrix faulty, rather than no matrix.
+const MISSING: [&str; 8] = ["NA", "N/A", "NaN", "null", "inf", "-", "?", "x"];
+
 /// The value of a cell. A spreadsheet may leave a zero empty or write a decimal comma.
 pub fn value(cell: &str) -> Option<f64> {
     match cell {
@@ -104,19 +107,22 @@ pub fn matches(table: &Table, options: &ReadOptions) -> Result<bool, Fault> {
     {
         return Ok(true);
     }
-    let numbers = |row| (0..nodes).map(|column| value(layout.cell(row, column))).collect();
+    let number = |cell| {
+        value(cell).or(MISSING.iter().any(|word| word.eq_ignore_ascii_case(cell)).then_some(0.0))
+    };
+    let numbers = |row| (0..nodes).map(|column| number(layout.cell(row, column))).collect();
     let Some(cells) = body.iter().map(numbers).collect::<Option<Vec<Vec<f64>>>>() else {
         return Ok(false);
     };
-    if nodes == 2 || nodes == 3 && body.len() != 3 {
-        return Ok(false);
-    }
 
     let corner = cells.len().min(nodes);
     let hollow = (0..corner).all(|i| cells[i][i] == 0.0);
     let symmetric = (0..corner).all(|i| (0..i).all(|j| cells[i][j] == cells[j][i]));
     let binary =
         |columns| cells.iter().flat_map(|row| &row[..columns]).all(|&v| v == 0.0 || v == 1.0);
+    if nodes == 2 || nodes == 3 && body.len() != 3 {
+        return Ok(layout.header.is_some() && layout.named_rows && body.len() > 2 && binary(nodes));
+    }
     let edges =
         cells.iter().filter(|row| row[0] != row[1] && row[0].fract() + row[1].fract() == 0.0);
     let like_edges = 2 * edges.count() > cells.len() && !binary(2);

@@ -6,13 +6,19 @@ use crate::collection::Names;
 
 /// A whole number as a program prints it. `007` and `+7` are names, not spellings of 7.
 pub fn whole(text: &str) -> Option<u64> {
-    match text.as_bytes() {
-        [] | [b'0', _, ..] => None,
-        digits if digits.len() > 18 => None,
-        digits => digits.iter().try_fold(0, |number, digit| {
-            digit.is_ascii_digit().then(|| number * 10 + u64::from(digit - b'0'))
-        }),
+    leading_whole(text.as_bytes()).filter(|(_, rest)| rest.is_empty()).map(|(number, _)| number)
+}
+
+/// The [`whole`] number that `bytes` start with, and what follows it.
+#[inline]
+pub fn leading_whole(bytes: &[u8]) -> Option<(u64, &[u8])> {
+    let (mut number, mut length) = (0u64, 0);
+    while let Some(digit @ b'0'..=b'9') = bytes.get(length) {
+        number = number.wrapping_mul(10).wrapping_add((digit - b'0').into());
+        length += 1;
     }
+    (length == 1 || (2..=18).contains(&length) && bytes[0] != b'0')
+        .then(|| (number, &bytes[length..]))
 }
 
 /// As [`whole`], but also `7.0` and `7.000e+00`, which come from an array of floats.
@@ -58,14 +64,20 @@ impl Interner {
     const SMALL: u64 = 1 << 23;
 
     pub fn index(&mut self, name: &str) -> u32 {
+        if let Some(number) = whole(name) {
+            return self.index_of_number(number);
+        }
+        self.text.get(name).copied().unwrap_or_else(|| {
+            let next = self.keys.len() as u32;
+            self.text.insert(name.into(), next);
+            self.keys.push(Key::Text(name.into()));
+            next
+        })
+    }
+
+    #[inline]
+    pub fn index_of_number(&mut self, number: u64) -> u32 {
         let next = self.keys.len() as u32;
-        let Some(number) = whole(name) else {
-            return self.text.get(name).copied().unwrap_or_else(|| {
-                self.text.insert(name.into(), next);
-                self.keys.push(Key::Text(name.into()));
-                next
-            });
-        };
         let index = if number < Self::SMALL {
             if self.small.len() <= number as usize {
                 self.small.resize(number as usize + 1, 0);

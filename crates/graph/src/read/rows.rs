@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 
 use super::fault::{plural, quote};
-use super::names::whole_float;
+use super::names::{leading_whole, whole, whole_float};
 use super::{Drafts, Fault, ReadOptions};
 
 /// The delimiter that stands for any run of spaces and tabs.
@@ -47,6 +47,15 @@ impl Row<'_> {
                 let reason = format!("expected a node from 1 to {nodes}, found {found}");
                 Err(Fault::at(self.line, reason))
             }
+        }
+    }
+
+    /// Splits a row of one field, if that is numbers with blanks between them.
+    pub fn split_numbers(&mut self) {
+        if let [Cow::Borrowed(only)] = self.fields[..]
+            && only.split_whitespace().all(|field| whole(field).is_some())
+        {
+            self.fields = only.split_whitespace().map(Cow::from).collect();
         }
     }
 
@@ -91,6 +100,27 @@ impl<'a> Rows<'a> {
             }
         }
         Ok(false)
+    }
+
+    /// Reads the next line if it is two whole numbers that `accept` takes, and nothing else. Most
+    /// lines of most large files are, and this is several times quicker than `advance`.
+    #[inline]
+    pub fn advance_pair<T>(&mut self, accept: impl FnOnce(u64, u64) -> Option<T>) -> Option<T> {
+        let (first, rest) = leading_whole(self.text.as_bytes().get(self.at..)?)?;
+        let rest = match rest {
+            [b'\t', rest @ ..] if self.delimiter == BLANKS => rest,
+            [delimiter, b' ', rest @ ..] | [delimiter, rest @ ..]
+                if *delimiter == self.delimiter =>
+            {
+                rest
+            }
+            _ => return None,
+        };
+        let (second, rest) = leading_whole(rest)?;
+        let rest = rest.strip_prefix(b"\n")?;
+        let accepted = accept(first, second)?;
+        (self.at, self.line) = (self.text.len() - rest.len(), self.line + 1);
+        Some(accepted)
     }
 
     pub fn note_comments(&self, drafts: &mut Drafts) {

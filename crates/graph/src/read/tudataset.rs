@@ -119,19 +119,35 @@ impl Members {
         }
     }
 
+    /// The graph that two nodes of the data set share, and their indices there.
+    fn edge(&self, source: u64, target: u64) -> Option<(u32, u32, u32)> {
+        let place = |node: u64| self.places.get(usize::try_from(node).ok()?.checked_sub(1)?);
+        let (&(graph, source), &(other, target)) = (place(source)?, place(target)?);
+        (graph == other).then_some((graph, source, target))
+    }
+
     fn read_edges(self, table: &Table, drafts: &mut Drafts) -> Result<(), Fault> {
         let (mut rows, mut row) = (table.rows(), Row::default());
         let mut records = vec![Vec::new(); self.nodes.len()];
-        let mut order = Vec::new();
-        while rows.advance(&mut row)? {
-            let place = |column| Ok(self.places[row.node(column, self.places.len())? as usize]);
-            let ((graph, source), (other, target)) = (place(0)?, place(1)?);
-            if graph != other {
-                let reason = format!("the edge {} joins two different graphs", quote(&row.text()));
-                return Err(Fault::at(row.line, reason));
-            }
+        // Each run of records of one graph, with its length.
+        let mut runs: Vec<(u32, usize)> = Vec::new();
+        loop {
+            let (graph, source, target) = match rows.advance_pair(|a, b| self.edge(a, b)) {
+                Some(edge) => edge,
+                None if rows.advance(&mut row)? => {
+                    let node = |column| Ok(u64::from(row.node(column, self.places.len())?) + 1);
+                    self.edge(node(0)?, node(1)?).ok_or_else(|| {
+                        let edge = quote(&row.text());
+                        Fault::at(row.line, format!("the edge {edge} joins two different graphs"))
+                    })?
+                }
+                None => break,
+            };
             records[graph as usize].push((source, target));
-            order.push(graph);
+            match runs.last_mut() {
+                Some(run) if run.0 == graph => run.1 += 1,
+                _ => runs.push((graph, 1)),
+            }
         }
         rows.note_comments(drafts);
         let bare = records.iter().rev().take_while(|records| records.is_empty()).count();
@@ -139,7 +155,8 @@ impl Members {
             drafts
                 .note(format!("the last {bare} graphs have no edges; is the edge file cut short?"));
         }
-        drafts.record_order = (!order.is_sorted()).then_some(order);
+        let order = runs.iter().flat_map(|&(graph, length)| std::iter::repeat_n(graph, length));
+        drafts.record_order = (!runs.is_sorted_by_key(|run| run.0)).then(|| order.collect());
         let draft = |(nodes, records): (Vec<u64>, _)| {
             Draft::new(nodes.len(), Names::Numbers(nodes), Way::Unstated, records)
         };

@@ -1,0 +1,166 @@
+//! Edge lists and matrices, whose layout has to be worked out.
+
+use grl_graph::{Format, ReadOptions};
+
+use crate::{check, notes, outcome};
+
+const NUMBERS: &str = "1 2 10: 2-1 2-10 10-1";
+const NAMES: &str = "ann bo cy: ann-bo bo-cy cy-ann";
+
+#[test]
+fn edge_lists_are_read_however_they_are_laid_out() {
+    let numbers = [
+        "2 1\n2 10\n10 1",
+        "  2   1 \n\n2\t10\n10 \t 1\n\n",
+        "2\t1\n2 10\n10\t1\n",
+        "2, 1\n2, 10\n10, 1\n",
+        "2;1;0,5\n2;10;1,5\n10;1;2,5\n",
+        "2 1 0,5\n2 10 1,5\n10 1 2,5\n",
+        "2|1\n2|10\n10|1\n",
+        "2,1,\n,,\n2,10,\n10,1,\n",
+        "\"2\",\"1\"\n\"2\",\"10\"\n\"10\",\"1\"\n",
+        "# a\n% b\n2 1 # c\n// d\n2 10\n10 1\n",
+        "2 1 {'weight': 2, 'kind': 3}\n2 10 {}\n10 1 {\"a\": 1, \"b\": 2}\n",
+        "2,1.0\n2,10.0\n10,1.0\n",
+        "2.00e+00 1.00e+00\n2.00e+00 1.00e+01\n1.00e+01 1.00e+00\n",
+        "u v\n2 1\n2 10\n10 1\n",
+        "Roads of the county\n\n2 1\n2 10\n10 1\n",
+        "Table 1\nSource Target\n2 1\n2 10\n10 1\n",
+        "Flights from Oslo to Rome\n2 1\n2 10\n10 1\n",
+        "Export, May 2024\nsource,target\n2,1\n2,10\n10,1\n",
+        "weight,target_id,source_id\n7,1,2\n7,10,2\n7,1,10\n",
+        ",0,1\n0,2,1\n1,2,10\n2,10,1\n",
+        ",source,target\n0,2,1\n1,2,10\n2,10,1\n",
+        "src,dst\n2,1\nsrc,dst\n2,10\n10,1\n",
+        "2 1 5 1700000000\n2 10 5 1700000001\n10 1 5 1700000002\n",
+    ];
+    let names = [
+        "ann bo\nbo cy\ncy ann\n",
+        "From,To\nann,bo\nbo,cy\ncy,ann\n",
+        "Friends,,\n,,\nperson,friend,years\nann,bo,1\nbo,cy,2.5\ncy,ann,3\n",
+        "sep=;\nann;bo\nbo;cy\ncy;ann\n",
+        "ann,bo,\"two\nlines\"\nbo,cy,x\ncy,ann,y\n",
+        "\"\",\"a\",\"b\"\n\"1\",\"ann\",\"bo\"\n\"2\",\"bo\",\"cy\"\n\"3\",\"cy\",\"ann\"\n",
+        "ann bo {'a': 1, 'b': 2}\nbo cy {'a': 1, 'b': 2}\ncy ann {'a': 1, 'b': 2}\n",
+        "ann|bo\nbo|cy\ncy|ann\n",
+    ];
+    let mut cases: Vec<_> = numbers
+        .map(|text| (text, NUMBERS))
+        .into_iter()
+        .chain(names.map(|text| (text, NAMES)))
+        .collect();
+    cases.extend([
+        (
+            "New York,Los Angeles\nLos Angeles,Rome\n",
+            "New York Los Angeles Rome: New York-Los Angeles Los Angeles-Rome",
+        ),
+        ("Li, A\tWu, B\n", "Li, A Wu, B: Li, A-Wu, B"),
+        ("\"a \"\"b\"\", c\", d\n", "a \"b\", c d: a \"b\", c-d"),
+        ("007 7\n7 07\n", "007 7 07: 007-7 7-07"),
+        ("node1 node2\nnode2 node3\n", "node1 node2 node3: node1-node2 node2-node3"),
+        ("0 1\n1 0\n", "0 1: 0-1 1-0"),
+        ("0 1 1\n1 2 1\n2 0 1\n", "0 1 2: 0-1 1-2 2-0"),
+        ("5 99999999999999999999\n", "5 99999999999999999999: 5-99999999999999999999"),
+    ]);
+    check(&cases, &[]);
+}
+
+#[test]
+fn matrices_are_told_from_edge_lists() {
+    let unnamed = "0 1 2: 0-1 0-2 1-0 2-0";
+    let named = "a b c: a-b a-c b-a c-a";
+    check(
+        &[
+            ("0 1 1\n1 0 0\n1 0 0\n", unnamed),
+            ("0,2.5,-1\n2.5,0,0\n-1,0,0\n", unnamed),
+            ("0,1,1,\n1,0,0,\n1,0,0,\n", unnamed),
+            ("0,1,2\n0,1,1\n1,0,0\n1,0,0\n", unnamed),
+            (",0,1,2\n0,0,1,1\n1,1,0,0\n2,1,0,0\n", unnamed),
+            ("Who knows whom, in May\n0 1 1\n1 0 0\n1 0 0\n", unnamed),
+            (",a,b,c\na,0,1,1\nb,1,0,0\nc,1,0,0\n", named),
+            (",a,b,c,\na,0,1,1,\nb,1,0,0,\nc,1,0,0,\n", named),
+            ("Title;;;\n;a;b;c\na;;0,5;1\nb;1;;\nc;1;;\n", named),
+            ("\ta\tb\tc\na\t0\t1\t1\nb\t1\t0\t0\nc\t1\t0\t0\n", named),
+            ("name,a,b,c\na,0,1,1\nb,1,0,0\nc,1,0,0\n", named),
+            ("a b c\na 0 1 1\nb 1 0 0\nc 1 0 0\n", named),
+            ("a,b,c\nFALSE,TRUE,TRUE\nTRUE,FALSE,FALSE\nTRUE,FALSE,FALSE\n", named),
+            (",a,b,c\n1,0,1,1\n2,1,0,0\n3,1,0,0\n", named),
+            (",a,b,c\nc,1,0,0\na,0,1,0\nb,0,0,1\n", "a b c: c>a a>b b>c"),
+            ("0 1 0 0\n0 0 1 0\n0 0 0 0\n0 0 0 0\n", "0 1 2 3: 0>1 1>2"),
+        ],
+        &[
+            ("0 1 0 1\n1 0 1 0\n0 1 0 1\n", "line 3: the matrix ends after 3 of 4 rows"),
+            ("0 1 0 1\n1 0 1 0\n0 1 0 1\n1 0", "line 4: this row of the matrix has 2 cells"),
+            ("0 1 0 1\n1 0 1 0\n0 1 0 1\n1 0 1 0\n1 0 1 0\n", "line 5: the matrix has 4 columns"),
+            ("0 1 0 1\n1 0 NA 0\n0 1 0 1\n1 0 1 0\n", "line 2: the cell `NA`"),
+            (",a,b,c\na,0,1,1\nb,1,NA,0\nc,1,0,0\n", "line 3: the cell `NA`"),
+            (",a,b,c\na,0,1,1\nb,1,0,0\nd,1,0,0\n", "line 4: no column is left"),
+            (",a,b,a\na,0,1,1\nb,1,0,0\na,1,0,0\n", "line 1: two nodes are named `a`"),
+            (",x,y,z\na,0,1,1\nb,1,0,0\nc,1,0,0\nd,1,0,1\n", "line 5: the matrix has 3 columns"),
+            ("0 1 5\n2 0 3\n1 2 0\n", "line 1: these rows may be a matrix or an edge list"),
+        ],
+    );
+}
+
+#[test]
+fn damaged_and_ambiguous_edge_lists_are_refused_with_the_line() {
+    check(
+        &[],
+        &[
+            ("", "no edges"),
+            ("source,target\n", "no edges"),
+            ("#a #b\n", "--no-comments"),
+            ("1 2\n\n2 3\n4", "line 4: expected two nodes"),
+            ("5\n1 2\n2 3\n", "line 1: expected two nodes"),
+            ("a,b\nb,\nc,a\n", "line 2: expected two nodes"),
+            ("a,b\nb;c\nc,a\n", "line 2: expected two nodes"),
+            ("1,2,5\n2,3,5\n3,4,5\n4,1", "line 4: the file ends within a row"),
+            ("a,b\nb,\"c\nc,a\n", "line 2: a quote is opened"),
+            ("a,b\nb,\"c\nc,a\"\nd,e\n", "line 2: a quote is not closed"),
+            ("1 2 3 4 5\n2 3\n3 4 5\n", "line 3: rows differ in length"),
+            ("a #b\n#b c\n", "line 2: this looks like a comment"),
+            ("hub 1\n1 2\n2 3\n", "line 1: `hub 1` may be a title or an edge"),
+            ("from to\nto be\n", "line 1: this looks like a title or header"),
+            ("ann\nann,bo\nbo,cy\n", "line 1: this looks like a title or header"),
+            ("1 2\n\0", "line 2: this is binary"),
+            ("{\"nodes\": [], \"links\": []}", "JSON"),
+            ("digraph G {\n a -> b\n}", "DOT"),
+            ("c a comment\np edge 2 1\ne 1 2\n", "DIMACS"),
+        ],
+    );
+}
+
+#[test]
+fn options_settle_what_is_ambiguous() {
+    let with = |text: &str, set: fn(&mut ReadOptions)| {
+        let mut options = ReadOptions::default();
+        set(&mut options);
+        outcome(text, &options).unwrap()
+    };
+    assert_eq!(with("a #b\n#b c\n", |o| o.comments = false), "a #b c: a-#b #b-c");
+    assert_eq!(with("hub 1\n1 2\n", |o| o.header = Some(false)), "hub 1 2: hub-1 1-2");
+    assert_eq!(with("3 2\n1 2\n3 2\n", |o| o.header = Some(true)), "1 2 3: 1-2 3-2");
+    assert_eq!(with("a:b c\n", |o| o.delimiter = Some(b':')), "a b c: a-b c");
+    assert_eq!(with("0 1\n0 0\n", |o| o.format = Some(Format::Matrix)), "0 1: 0>1");
+    assert_eq!(
+        with("0 1 1\n1 0 0\n1 0 0\n", |o| o.format = Some(Format::EdgeList)),
+        "0 1: 0-1 1-0 1-0"
+    );
+    assert_eq!(with("1 2\n", |o| o.directed = Some(true)), "1 2: 1>2");
+}
+
+#[test]
+fn nothing_is_skipped_or_dropped_without_a_note() {
+    let text = notes("# made by hand\nMy graph\nfrom,to,weight\n1,2,3\n2,1,3\n2,2,3\n");
+    let wanted = [
+        "undirected",
+        "1 comment line",
+        "line 2 for a title",
+        "line 3 for the header",
+        "1 loop and 1 repeated edge",
+        "weights",
+    ];
+    assert!(wanted.iter().all(|part| text.contains(part)), "{text}");
+    assert!(notes("person,friend\nann,bo\nbo,cy\n").contains("took line 1 for an edge"));
+    assert!(notes("3 2\n1 2\n1 3\n").contains("numbers of nodes and edges"));
+}
