@@ -1,0 +1,264 @@
+//! Translates a formula pattern by pattern, free of how it was written.
+//!
+//! A pattern can be counted in many ways: from any node if it has no root, around a cycle in either
+//! direction, or along both halves at once. Each choice goes to the way that adds least to the
+//! operations already needed, so that the patterns of all queries come to share a few products.
+
+use rustc_hash::FxHashMap;
+
+use super::circuit::Circuit;
+use super::op::{EVERYWHERE, Id, Kind, Op};
+use super::shape::{Set, Shape, members, only};
+
+/// Operations tried, the discarded ones included, past which patterns are given up.
+const MOST_OPERATIONS: usize = 400_000;
+
+/// A piece of a shape: some inner nodes, and the fixed nodes that they hang from.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Piece {
+    Branch(Set, usize),
+    Strand(Set, usize, usize),
+    Matrix(Set, usize, usize),
+}
+
+pub struct Planner<'a> {
+    pub circuit: &'a mut Circuit,
+    /// Whether each operation is needed by a shape already planned.
+    needed: Vec<bool>,
+    /// The last search that passed each operation.
+    visits: Vec<usize>,
+    searches: usize,
+    pieces: FxHashMap<Piece, Option<Id>>,
+}
+
+impl<'a> Planner<'a> {
+    pub fn new(circuit: &'a mut Circuit) -> Self {
+        let (needed, visits, searches, pieces) = Default::default();
+        Self { circuit, needed, visits, searches, pieces }
+    }
+
+    /// The counts of a shape: a matrix if it has two roots, a vector if it has one, and a vector
+    /// that sums to the count if it has none. `None` if the operations cannot build it.
+    pub fn plan(&mut self, shape: &Shape) -> Option<Id> {
+        if self.circuit.nodes.len() > MOST_OPERATIONS {
+            return None;
+        }
+        self.pieces.clear();
+        let id = match shape.roots {
+            0 => self.summands(shape, shape.all()),
+            1 => self.vector(shape, shape.all() & !0b1, 0),
+            _ => self.matrix(shape, shape.all() & !0b11, 0, 1),
+        }?;
+        for new in self.new_operations(id) {
+            self.needed[new] = true;
+        }
+        Some(id)
+    }
+
+    /// A vector that sums to the number of homomorphisms of `set`.
+    fn summands(&mut self, shape: &Shape, set: Set) -> Option<Id> {
+        let ways =
+            members(set).filter_map(|root| self.vector(shape, set & !only(root), root)).collect();
+        self.cheapest(ways)
+    }
+
+    /// For each place of `root`, the number of ways to place `inner`.
+    fn vector(&mut self, shape: &Shape, inner: Set, root: usize) -> Option<Id> {
+        let branches = shape.components(inner).map(|branch| self.branch(shape, branch, root));
+        let factors = branches.collect::<Option<_>>()?;
+        Some(self.circuit.times_all(factors).unwrap_or(Circuit::ONES))
+    }
+
+    /// As `vector`, for a connected `inner`.
+    fn branch(&mut self, shape: &Shape, inner: Set, root: usize) -> Option<Id> {
+        self.remember(Piece::Branch(inner, root), |planner| {
+            let first_steps = shape.near[root] & inner;
+            if first_steps == 0 {
+                let summands = planner.summands(shape, inner)?;
+                return Some(planner.circuit.add(Op::Total(summands)));
+            }
+            let ends = if first_steps.is_power_of_two() { first_steps } else { inner };
+            let through = |end| {
+                let matrix = planner.matrix(shape, inner & !only(end), root, end)?;
+                Some(planner.circuit.row_sums(matrix))
+            };
+            let ways = members(ends).filter_map(through).collect();
+            planner.cheapest(ways)
+        })
+    }
+
+    /// For each place of `from` and `to`, the number of ways to place `inner`. It is of kind
+    /// `Links` if the two are joined.
+    fn matrix(&mut self, shape: &Shape, inner: Set, from: usize, to: usize) -> Option<Id> {
+        self.remember(Piece::Matrix(inner, from, to), |planner| {
+            let (mut at_from, mut at_to, mut factors) = (0, 0, Vec::new());
+            if shape.heads[from] & only(to) != 0 {
+                factors.push(Circuit::A);
+            }
+            if shape.heads[to] & only(from) != 0 {
+                factors.push(planner.circuit.transpose(Circuit::A));
+            }
+            let joined = !factors.is_empty();
+            for part in shape.components(inner) {
+                match (shape.touches(from, part), shape.touches(to, part)) {
+                    (true, true) => {
+                        factors.push(planner.between(shape, part, [from, to], joined)?)
+                    }
+                    (false, true) => at_to |= part,
+                    (_, false) => at_from |= part,
+                }
+            }
+            let rows = planner.vector(shape, at_from, from)?;
+            let columns = planner.vector(shape, at_to, to)?;
+            Some(match planner.circuit.times_all(factors) {
+                Some(core) => planner.circuit.scale(rows, core, columns),
+                None => planner.circuit.outer(rows, columns),
+            })
+        })
+    }
+
+    /// The matrix of a strand, computed from whichever end is cheaper.
+    fn between(
+        &mut self,
+        shape: &Shape,
+        inner: Set,
+        [from, to]: [usize; 2],
+        on_links: bool,
+    ) -> Option<Id> {
+        let mut forwards = self.strand(shape, inner, from, to)?;
+        let mut backwards = self.strand(shape, inner, to, from)?;
+        let symmetric = forwards == backwards;
+        if symmetric {
+            self.circuit.mark_symmetric(forwards);
+        }
+        if on_links {
+            (forwards, backwards) = (self.circuit.sample(forwards), self.circuit.sample(backwards));
+        }
+        // Transposing rows means keeping them all, which only a dense product does anyway.
+        if symmetric || !on_links && !self.circuit.dense {
+            return Some(forwards);
+        }
+        let transposed = self.circuit.transpose(backwards);
+        self.cheapest(vec![forwards, transposed])
+    }
+
+    /// The matrix of a connected `inner` that touches both ends, without an edge between them.
+    fn strand(&mut self, shape: &Shape, inner: Set, from: usize, to: usize) -> Option<Id> {
+        self.remember(Piece::Strand(inner, from, to), |planner| {
+            // The nodes that every way from end to end must pass, each with what lies beyond it.
+            let beyond = |cut: usize| {
+                let parts = shape.components(inner & !only(cut));
+                let far =
+                    parts.filter(|&part| shape.touches(to, part)).fold(0, |far, part| far | part);
+                (!shape.touches(from, far)).then_some((far, cut))
+            };
+            let mut cuts: Vec<_> = members(inner).filter_map(beyond).collect();
+            cuts.sort_unstable_by_key(|(far, _)| far.count_ones());
+            match cuts.first() {
+                None => return planner.bridge(shape, inner, from, to),
+                // One step along an edge is the cheapest product that rows can have.
+                Some(&(_, last)) if !planner.circuit.dense && shape.touches(to, only(last)) => {
+                    cuts.truncate(1)
+                }
+                Some(_) => {}
+            }
+            let product = |(far, cut): (Set, usize)| {
+                let left = planner.matrix(shape, inner & !far & !only(cut), from, cut)?;
+                let right = planner.matrix(shape, far, cut, to)?;
+                Some(planner.circuit.product(left, right))
+            };
+            let ways = cuts.into_iter().filter_map(product).collect();
+            planner.cheapest(ways)
+        })
+    }
+
+    /// A strand without a cut, if two of its nodes split it into the five arms of a bridge.
+    fn bridge(&mut self, shape: &Shape, inner: Set, from: usize, to: usize) -> Option<Id> {
+        let mut pairs =
+            members(inner).flat_map(|k| members(inner & (only(k) - 1)).map(move |l| (k, l)));
+        pairs.find_map(|(k, l)| {
+            let arms = [(from, k), (from, l), (k, l), (k, to), (l, to)];
+            let mut inners = [0; 5];
+            for part in shape.components(inner & !only(k) & !only(l)) {
+                let fits = |&(a, b): &(usize, usize)| {
+                    [from, k, l, to]
+                        .iter()
+                        .all(|&end| end == a || end == b || !shape.touches(end, part))
+                };
+                inners[arms.iter().position(fits)?] |= part;
+            }
+            let mut operands = [0; 5];
+            for (arm, (a, b)) in arms.into_iter().enumerate() {
+                operands[arm] = self.matrix(shape, inners[arm], a, b)?;
+            }
+            Some(self.circuit.bridge(operands))
+        })
+    }
+
+    fn remember(&mut self, piece: Piece, plan: impl FnOnce(&mut Self) -> Option<Id>) -> Option<Id> {
+        if let Some(&known) = self.pieces.get(&piece) {
+            return known;
+        }
+        let id = plan(self);
+        self.pieces.insert(piece, id);
+        id
+    }
+
+    /// Ties go to the oldest operation, so that equal pieces get equal answers.
+    fn cheapest(&mut self, mut ways: Vec<Id>) -> Option<Id> {
+        ways.sort_unstable();
+        ways.dedup();
+        if let [only] = ways[..] {
+            return Some(only);
+        }
+        ways.into_iter().min_by_key(|&way| {
+            self.new_operations(way).into_iter().map(|id| weight(self.circuit, id)).sum::<u64>()
+        })
+    }
+
+    /// The operations that `id` needs and nothing planned so far does.
+    fn new_operations(&mut self, id: Id) -> Vec<Id> {
+        self.needed.resize(self.circuit.nodes.len(), false);
+        self.visits.resize(self.circuit.nodes.len(), 0);
+        self.searches += 1;
+        let mut found = Vec::with_capacity(16);
+        found.extend(Some(id).filter(|&id| !self.needed[id]));
+        let mut next = 0;
+        while let Some(&id) = found.get(next) {
+            self.circuit.op(id).for_each_operand(|operand| {
+                if !self.needed[operand] && self.visits[operand] != self.searches {
+                    self.visits[operand] = self.searches;
+                    found.push(operand);
+                }
+            });
+            next += 1;
+        }
+        found
+    }
+}
+
+/// A rough price of an operation on a typical graph. Only the ranking matters.
+fn weight(circuit: &Circuit, id: Id) -> u64 {
+    let node = &circuit.nodes[id];
+    let reach = |id: Id| circuit.nodes[id].reach;
+    let entries = |reach: u32| match reach {
+        _ if circuit.dense => 20,
+        EVERYWHERE => 100_000,
+        _ => 4 << (2 * reach.min(4)),
+    };
+    match node.op {
+        Op::Product(_, factor) if matches!(circuit.op(factor), Op::Adjacency { .. }) => {
+            8 * entries(node.reach)
+        }
+        Op::Product(_, factor) => 3 * entries(reach(factor)) / 4 * entries(node.reach),
+        Op::Multiply(..) if node.symmetric => 600,
+        Op::Multiply(..) => 1_000,
+        Op::Bridge(_) => 200_000,
+        Op::Sparsify(x) => 1_000 * entries(reach(x)),
+        Op::Dot(x, y) => entries(reach(x).min(reach(y))),
+        Op::RowSums(x) => entries(reach(x)) / 2,
+        _ if node.kind == Kind::Nodes => 1,
+        _ if node.kind == Kind::Links => 8,
+        _ => entries(node.reach),
+    }
+}

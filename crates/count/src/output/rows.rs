@@ -1,0 +1,76 @@
+//! The rows of the output. At edge level they are the records of the input, not the arcs.
+
+use grl_graph::{Collection, Name};
+
+use crate::{Counts, Level, Value};
+
+#[derive(Clone, Copy)]
+pub struct Rows<'a> {
+    pub collection: &'a Collection,
+    pub level: Level,
+    pub columns: &'a [String],
+}
+
+pub struct Row<'a> {
+    collection: &'a Collection,
+    counts: &'a Counts,
+    /// The row of `counts`, which a loop does not have.
+    index: Option<usize>,
+    /// As many as the level has.
+    pub nodes: [u32; 2],
+}
+
+impl<'a> Row<'a> {
+    pub fn graph(&self) -> usize {
+        self.counts.graph()
+    }
+
+    pub fn name(&self, end: usize) -> Name<'a> {
+        self.collection.name(self.graph(), self.nodes[end])
+    }
+
+    pub fn value(&self, column: usize) -> Value {
+        self.index.map_or(Value::ZERO, |index| self.counts.value(index, column))
+    }
+}
+
+impl<'a> Rows<'a> {
+    /// The graph of each row, if rows of different graphs alternate.
+    pub fn interleaved(self) -> Option<&'a [u32]> {
+        self.collection.record_order().filter(|_| self.level == Level::Edge)
+    }
+
+    /// The rows of `tables`, which must be those of all graphs if the rows are interleaved.
+    pub fn of(self, tables: &'a [Counts]) -> Box<dyn Iterator<Item = Row<'a>> + 'a> {
+        if let Some(order) = self.interleaved() {
+            let mut taken = vec![0; tables.len()];
+            return Box::new(order.iter().map(move |&graph| {
+                taken[graph as usize] += 1;
+                self.row(&tables[graph as usize], taken[graph as usize] - 1)
+            }));
+        }
+        Box::new(tables.iter().flat_map(move |counts| {
+            (0..self.count(counts)).map(move |position| self.row(counts, position))
+        }))
+    }
+
+    pub fn count(self, counts: &Counts) -> usize {
+        match self.level {
+            Level::Edge => self.collection.records(counts.graph()).len(),
+            _ => counts.rows(),
+        }
+    }
+
+    fn row(self, counts: &'a Counts, position: usize) -> Row<'a> {
+        let collection = self.collection;
+        let (nodes, index) = match self.level {
+            Level::Graph | Level::Node => ((position as u32, 0), Some(position)),
+            Level::Pair => (counts.pairs()[position], Some(position)),
+            Level::Edge => {
+                let (source, target) = collection.records(counts.graph())[position];
+                ((source, target), collection.graphs()[counts.graph()].arc_index(source, target))
+            }
+        };
+        Row { collection, counts, index, nodes: nodes.into() }
+    }
+}

@@ -1,0 +1,168 @@
+//! Estimates of the time and memory that a program takes on a graph.
+//!
+//! Times are nanoseconds on one AVX2 core. They only rank ways to run, and pace the progress bar.
+
+use super::bound::Bound;
+use super::profile::Profile;
+use crate::compile::{EVERYWHERE, Id, Kind, Op, Pass, Phase, Program, Step};
+use crate::run::{Numbers, PANEL, Topology, limbs};
+
+/// A multiplication and an addition in faer.
+const DENSE_TERM: f64 = 0.045;
+/// Finding a link's other end in the ball.
+const LOOKUP: f64 = 0.9;
+/// Starting a step on a block.
+const STEP: f64 = 20.0;
+
+pub struct Model<'a> {
+    pub program: &'a Program,
+    pub topology: &'a Topology,
+    pub bounds: &'a [Bound],
+    pub numbers: Numbers,
+    /// The rows of a block.
+    pub width: usize,
+    /// The balls around blocks.
+    pub blocks: &'a Profile,
+    /// The balls around single rows.
+    pub rows: &'a Profile,
+}
+
+impl Model<'_> {
+    fn nodes(&self) -> f64 {
+        self.topology.nodes as f64
+    }
+
+    /// The number of values of a stored matrix or vector.
+    pub fn entries(&self, id: Id) -> f64 {
+        let node = &self.program.nodes[id];
+        match node.kind {
+            Kind::Nodes => self.nodes(),
+            Kind::Links => self.topology.links.heads.len() as f64,
+            Kind::Dense => self.nodes() * self.nodes(),
+            Kind::Rows | Kind::Sparse | Kind::Pairs => {
+                self.nodes() * self.rows.within(node.reach).nodes
+            }
+        }
+    }
+
+    /// The time of an addition and of a multiplication, in a vectorised loop.
+    fn arithmetic(&self) -> (f64, f64) {
+        match self.numbers {
+            Numbers::I32 => (0.03, 0.05),
+            Numbers::I64 => (0.06, 0.2),
+            Numbers::I128 => (0.5, 1.0),
+            Numbers::Residues(_) => (0.3, 5.0),
+        }
+    }
+
+    /// The time of one run of a pass.
+    pub fn time(&self, pass: &Pass) -> f64 {
+        let steps = pass.steps.iter();
+        match pass.phase {
+            Phase::Local(_) => {
+                steps.map(|step| (0.6 + self.arithmetic().1) * self.entries(step.id)).sum()
+            }
+            Phase::Whole => steps.map(|step| self.whole_time(step.id)).sum(),
+            Phase::Block => {
+                let search = match pass.radius {
+                    _ if self.program.variant.dense => 0.0,
+                    0 => 0.0,
+                    radius => LOOKUP * self.blocks.within(radius - 1).links,
+                };
+                let ball =
+                    self.blocks.within(if pass.everywhere { EVERYWHERE } else { pass.radius });
+                let block = search
+                    + 3.0 * ball.nodes
+                    + steps.map(|step| self.block_time(step)).sum::<f64>();
+                block * self.topology.nodes.div_ceil(self.width) as f64
+            }
+        }
+    }
+
+    fn whole_time(&self, id: Id) -> f64 {
+        let node = &self.program.nodes[id];
+        let Op::Multiply(x, y) = node.op else { return 4.0 * self.entries(id) };
+        let widest = 8.0 * self.numbers.bytes() as f64;
+        let bits = [x, y].map(|id| (self.bounds[id].entry.log2() + 1.0).min(widest) as u32);
+        let share = if node.symmetric { 0.55 } else { 1.0 };
+        let products = f64::from(limbs(self.topology.nodes, bits).1);
+        products * self.entries(id) * (12.0 + share * DENSE_TERM * self.nodes())
+    }
+
+    fn block_time(&self, step: &Step) -> f64 {
+        let (nodes, width) = (&self.program.nodes, self.width as f64);
+        let (add, multiply) = self.arithmetic();
+        let entrywise = |extent| (add + multiply) * width * self.blocks.within(extent).nodes;
+        let row_length = |factor: Id| self.entries(factor) / self.nodes();
+        let needed = |x: Id, factor: Id| {
+            self.blocks.within(nodes[x].reach.min(step.extent.saturating_add(nodes[factor].reach)))
+        };
+        STEP + match nodes[step.id].op {
+            Op::Product(x, factor) => {
+                let weighted = !matches!(nodes[factor].op, Op::Adjacency { .. });
+                let per_link = LOOKUP + width * if weighted { add + multiply } else { add };
+                let links = match nodes[factor].kind {
+                    Kind::Links => {
+                        self.blocks.within(step.extent).links.min(1.5 * needed(x, factor).links)
+                    }
+                    _ => 1.5 * needed(x, factor).nodes * row_length(factor),
+                };
+                per_link * links + entrywise(step.extent)
+            }
+            Op::Bridge([a, _, c, d, e]) => {
+                let links = needed(a, d).nodes * row_length(c) * (1.0 + row_length(e) / 2.0);
+                (LOOKUP + width * add) * links
+            }
+            Op::Sum(ref terms) => {
+                terms.iter().map(|term| entrywise(step.extent.min(nodes[term.1].reach))).sum()
+            }
+            Op::Dot(x, y) => entrywise(nodes[x].reach.min(nodes[y].reach)),
+            Op::RowSums(x) => entrywise(nodes[x].reach),
+            Op::OnDiagonal(_) => width,
+            Op::Sample(_) => 2.0 * width * row_length(step.id),
+            Op::Sparsify(_) | Op::Densify(_) | Op::Emit(_) => {
+                4.0 * width * self.blocks.within(nodes[step.id].reach).nodes
+            }
+            _ => entrywise(step.extent),
+        }
+    }
+
+    /// The most bytes that one run holds at a time.
+    pub fn memory(&self, threads: usize) -> f64 {
+        let (n, bytes, threads) = (self.nodes(), self.numbers.bytes() as f64, threads as f64);
+        let degree = self.topology.greatest_degree() as f64;
+        let size = |id: Id| match self.program.nodes[id].kind {
+            Kind::Pairs => 0.0,
+            Kind::Sparse => self.entries(id) * (bytes + 4.0),
+            _ => self.entries(id) * bytes,
+        };
+        let (mut held, mut peak, mut registers) = (0.0, 0.0f64, 0.0f64);
+        for pass in &self.program.passes {
+            let mut passing = 0.0;
+            for step in pass.steps.iter().filter(|step| step.stored) {
+                held += size(step.id);
+                passing += match step.op {
+                    Op::Multiply(..) => 8.0 * n * (n + 2.0 * threads * n.min(PANEL as f64)),
+                    // The pieces are joined by copying.
+                    Op::Sparsify(_) => size(step.id),
+                    _ => 0.0,
+                };
+            }
+            peak = peak.max(held + passing);
+            held -= pass.releases.iter().map(|&id| size(id)).sum::<f64>();
+            if pass.phase == Phase::Block {
+                // The largest ball counts, not the mean one.
+                let width = self.width as f64;
+                let bounded = !pass.everywhere && !self.program.variant.dense;
+                let ball = if bounded {
+                    n.min(width * (degree + 1.0).powf(pass.radius.into()))
+                } else {
+                    n
+                };
+                registers =
+                    registers.max(4.0 * (n + ball) + pass.registers as f64 * ball * width * bytes);
+            }
+        }
+        peak + threads * registers
+    }
+}

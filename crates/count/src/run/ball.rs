@@ -1,0 +1,89 @@
+//! The nodes near a block of rows, in order of distance.
+//!
+//! A register of a block pass has an entry for each node of the ball, in this order. A matrix that
+//! reaches r links therefore fills a prefix of it, and entrywise work is a loop over plain slices.
+
+use std::ops::Range;
+
+use super::topology::{ABSENT, Topology};
+use crate::compile::EVERYWHERE;
+
+#[derive(Default)]
+pub struct Ball {
+    pub nodes: Vec<u32>,
+    /// The place in `nodes` of each node of the graph, or `ABSENT`.
+    pub places: Vec<u32>,
+    /// For each distance, the number of nodes within it and of the links that leave those.
+    shells: Vec<(usize, usize)>,
+}
+
+impl Ball {
+    /// Finds the nodes within `radius` of `rows`, and then all others if `everywhere`.
+    pub fn around(
+        &mut self,
+        topology: &Topology,
+        rows: Range<usize>,
+        radius: u32,
+        everywhere: bool,
+    ) {
+        self.places.resize(topology.nodes, ABSENT);
+        let (nodes, places) = (&mut self.nodes, &mut self.places[..]);
+        nodes.drain(..).for_each(|node| places[node as usize] = ABSENT);
+        self.shells.clear();
+        let mut visit = |nodes: &mut Vec<u32>, node: u32| {
+            if places[node as usize] == ABSENT {
+                places[node as usize] = nodes.len() as u32;
+                nodes.push(node);
+            }
+        };
+        rows.for_each(|row| visit(nodes, row as u32));
+        let (mut start, mut links) = (0, 0);
+        for distance in 0..=radius {
+            let end = nodes.len();
+            links += nodes[start..]
+                .iter()
+                .map(|&node| topology.links.range(node as usize).len())
+                .sum::<usize>();
+            self.shells.push((end, links));
+            if distance == radius || start == end {
+                break;
+            }
+            for index in start..end {
+                if nodes.len() == topology.nodes {
+                    break;
+                }
+                topology
+                    .links
+                    .row(nodes[index] as usize)
+                    .iter()
+                    .for_each(|&head| visit(nodes, head));
+            }
+            start = end;
+        }
+        if everywhere {
+            (0..topology.nodes as u32).for_each(|node| visit(nodes, node));
+        }
+    }
+
+    /// Makes this the whole graph in its own order, at every distance, so that a register is a row
+    /// of a dense matrix.
+    pub fn whole(&mut self, topology: &Topology) {
+        if self.nodes.is_empty() {
+            self.around(topology, 0..topology.nodes, 0, false);
+        }
+    }
+
+    /// The number of nodes within `distance`.
+    pub fn size(&self, distance: u32) -> usize {
+        match distance {
+            EVERYWHERE => self.nodes.len(),
+            _ => self.shells[(distance as usize).min(self.shells.len() - 1)].0,
+        }
+    }
+
+    /// The number of links that leave the first `size` nodes.
+    pub fn links(&self, size: usize, topology: &Topology) -> usize {
+        let shell = self.shells.iter().find(|shell| shell.0 >= size);
+        shell.map_or(topology.links.heads.len(), |shell| shell.1)
+    }
+}

@@ -1,0 +1,113 @@
+//! The values that outlive a pass, and the registers that do not.
+
+use num_bigint::BigInt;
+
+use super::ball::Ball;
+use super::kernels::{self, Factor};
+use super::ring::Ring;
+use super::topology::{Csr, Topology};
+use crate::compile::{Id, Kind, Op, Place, Program};
+
+/// A value for the whole graph.
+#[derive(Clone, Default)]
+pub struct Stored<V> {
+    pub values: Vec<V>,
+    /// The places of the values, if it is of kind `Sparse`.
+    pub places: Option<Csr>,
+}
+
+/// What every step of one run may read.
+pub struct Store<'a, R: Ring> {
+    pub ring: R,
+    pub program: &'a Program,
+    pub topology: &'a Topology,
+    pub values: Vec<Stored<R::Value>>,
+}
+
+impl<R: Ring> Store<'_, R> {
+    /// The number of values that come before row `row`, in a kind with fixed places.
+    pub fn offset(&self, kind: Kind, row: usize) -> usize {
+        match kind {
+            Kind::Nodes => row,
+            Kind::Links => self.topology.links.offsets[row],
+            Kind::Dense => row * self.topology.nodes,
+            Kind::Rows | Kind::Sparse | Kind::Pairs => 0,
+        }
+    }
+
+    pub fn whole(&self, place: Place) -> &[R::Value] {
+        &self.values[stored_id(place)].values
+    }
+
+    pub fn factor(&self, place: Place) -> Factor<'_, R::Value> {
+        let id = stored_id(place);
+        let (node, stored, topology) = (&self.program.nodes[id], &self.values[id], self.topology);
+        let values = Some(&stored.values[..]);
+        match (&node.op, &stored.places) {
+            (&Op::Adjacency { reversed }, _) => Factor {
+                rows: topology.adjacency(reversed),
+                columns: Some(topology.adjacency(!reversed)),
+                values: None,
+                reverse: None,
+            },
+            (_, Some(rows)) => Factor { rows, columns: None, values, reverse: None },
+            (_, None) => Factor {
+                rows: &topology.links,
+                columns: Some(&topology.links),
+                values,
+                reverse: (!node.symmetric).then_some(&topology.reverse),
+            },
+        }
+    }
+
+    /// Sets `out` to a linear combination. An operand that is too short ends in zeros.
+    pub fn sum<'v>(
+        &self,
+        out: &mut [R::Value],
+        terms: &[(BigInt, Place)],
+        read: impl Fn(Place) -> &'v [R::Value],
+    ) {
+        out.fill(R::Value::default());
+        for (coefficient, place) in terms {
+            kernels::add_multiple(self.ring, out, self.ring.reduce(coefficient), read(*place));
+        }
+    }
+}
+
+pub fn stored_id(place: Place) -> Id {
+    match place {
+        Place::Stored(id) => id,
+        Place::Register(_) => {
+            unreachable!("what is read across the graph is made in an earlier pass")
+        }
+    }
+}
+
+/// A buffer that only grows, so that changing its length costs nothing.
+#[derive(Clone, Default)]
+pub struct Register<V> {
+    buffer: Vec<V>,
+    length: usize,
+}
+
+impl<V: Copy + Default> Register<V> {
+    pub fn values(&self) -> &[V] {
+        &self.buffer[..self.length]
+    }
+
+    /// Room for `length` values, which holds whatever was there before.
+    pub fn reserve(&mut self, length: usize) -> &mut [V] {
+        if self.buffer.len() < length {
+            self.buffer.resize(length, V::default());
+        }
+        self.length = length;
+        &mut self.buffer[..length]
+    }
+}
+
+/// The working memory of one thread.
+#[derive(Default)]
+pub struct Scratch<V> {
+    pub registers: Vec<Register<V>>,
+    pub ball: Ball,
+}

@@ -1,0 +1,136 @@
+//! Operations on whole matrices.
+
+use faer::linalg::matmul::matmul;
+use faer::{Accum, MatMut, MatRef, Par};
+use num_bigint::BigInt;
+use rayon::prelude::*;
+
+use super::Tick;
+use super::ring::Ring;
+use super::store::{Store, Stored, stored_id};
+use super::topology::Csr;
+use crate::compile::{Op, Step};
+
+/// The rows of a dense product that one task computes.
+pub const PANEL: usize = 192;
+
+pub fn run<R: Ring>(store: &Store<R>, step: &Step, tick: Tick) -> Stored<R::Value> {
+    let (ring, n) = (store.ring, store.topology.nodes);
+    let values = match step.op {
+        Op::Multiply(x, y) => {
+            let symmetric = store.program.nodes[step.id].symmetric;
+            multiply(ring, n, [store.whole(x), store.whole(y)], symmetric, tick)
+        }
+        Op::Total(v) => {
+            vec![store.whole(v).iter().fold(R::Value::default(), |sum, &x| ring.add(sum, x)); n]
+        }
+        Op::Transpose(x) => match &store.values[stored_id(x)] {
+            Stored { values, places: Some(places) } => return transpose_sparse(n, places, values),
+            Stored { values, places: None } => {
+                let mut transposed = vec![R::Value::default(); n * n];
+                for_each_cell(n, |i, j| transposed[i * n + j] = values[j * n + i]);
+                transposed
+            }
+        },
+        _ => unreachable!("{:?} is not scheduled as a whole step", step.op),
+    };
+    Stored { values, places: None }
+}
+
+/// Goes tile by tile, which keeps both a matrix and its transpose in the cache.
+fn for_each_cell(n: usize, mut visit: impl FnMut(usize, usize)) {
+    const TILE: usize = 32;
+    for top in (0..n).step_by(TILE) {
+        for left in (0..n).step_by(TILE) {
+            for i in top..n.min(top + TILE) {
+                (left..n.min(left + TILE)).for_each(|j| visit(i, j));
+            }
+        }
+    }
+}
+
+fn transpose_sparse<V: Copy + Default>(n: usize, places: &Csr, values: &[V]) -> Stored<V> {
+    let mut offsets = vec![0; n + 1];
+    places.heads.iter().for_each(|&head| offsets[head as usize + 1] += 1);
+    (0..n).for_each(|row| offsets[row + 1] += offsets[row]);
+    let mut cursors = offsets.clone();
+    let (mut heads, mut moved) = (vec![0; values.len()], vec![V::default(); values.len()]);
+    for row in 0..n {
+        for at in places.range(row) {
+            let cursor = &mut cursors[places.heads[at] as usize];
+            (heads[*cursor], moved[*cursor]) = (row as u32, values[at]);
+            *cursor += 1;
+        }
+    }
+    Stored { values: moved, places: Some(Csr { offsets, heads }) }
+}
+
+/// The widths of the limbs to cut two matrices into, whose entries have `bits` bits, so that every
+/// sum in a product of limbs is an integer of at most 2^53; and how many such products there are.
+pub fn limbs(n: usize, bits: [u32; 2]) -> ([u32; 2], u32) {
+    let room = f64::MANTISSA_DIGITS - n.next_power_of_two().ilog2();
+    let products = |width: u32| bits[0].div_ceil(width) * bits[1].div_ceil(room - width);
+    let width = (1..room).min_by_key(|&width| products(width)).unwrap_or(1);
+    ([width, room - width], products(width))
+}
+
+/// An exact product by way of f64, which has the fast kernels. Entries are seldom so large as to
+/// need more than one limb. Of a symmetric product, only the upper half is computed.
+fn multiply<R: Ring>(
+    ring: R,
+    n: usize,
+    matrices: [&[R::Value]; 2],
+    symmetric: bool,
+    tick: Tick,
+) -> Vec<R::Value> {
+    let bits = matrices.map(|matrix| {
+        let all = matrix.iter().fold(0, |all, &value| all | ring.lift(value).unsigned_abs());
+        u128::BITS - all.leading_zeros()
+    });
+    let (widths, products) = limbs(n, bits);
+    let shifts = |side: usize| (0..bits[side]).step_by(widths[side] as usize);
+    let limb = |side: usize, shift: u32, value: R::Value| {
+        let integer = ring.lift(value);
+        let size = (integer.unsigned_abs() >> shift) as i64 & ((1 << widths[side]) - 1);
+        (if integer < 0 { -size } else { size }) as f64
+    };
+
+    let mut out = vec![R::Value::default(); n * n];
+    for right_shift in shifts(1) {
+        let right: Vec<f64> =
+            matrices[1].par_iter().map(|&value| limb(1, right_shift, value)).collect();
+        let right = MatRef::from_row_major_slice(&right, n, n);
+        let panels = out.par_chunks_mut(PANEL * n).zip(matrices[0].par_chunks(PANEL * n));
+        panels.with_max_len(1).enumerate().for_each(|(panel, (out, rows))| {
+            let (height, first) = (rows.len() / n, if symmetric { panel * PANEL } else { 0 });
+            let width = n - first;
+            let mut product = vec![0.0; height * width];
+            for left_shift in shifts(0) {
+                let left: Vec<f64> = rows.iter().map(|&value| limb(0, left_shift, value)).collect();
+                matmul(
+                    MatMut::from_row_major_slice_mut(&mut product, height, width),
+                    Accum::Replace,
+                    MatRef::from_row_major_slice(&left, height, n),
+                    right.subcols(first, width),
+                    1.0,
+                    Par::Seq,
+                );
+                let unit = ring.reduce(&(BigInt::from(1) << (left_shift + right_shift)));
+                for (out, product) in out.chunks_mut(n).zip(product.chunks(width)) {
+                    for (out, &entry) in out[first..].iter_mut().zip(product) {
+                        *out = ring.add(*out, ring.mul(unit, ring.reduce_small(entry as i64)));
+                    }
+                }
+                tick(height as f64 / n as f64 / f64::from(products));
+            }
+        });
+    }
+    if symmetric {
+        for_each_cell(n, |i, j| {
+            if j < i {
+                out[i * n + j] = out[j * n + i];
+            }
+        });
+    }
+    out
+}

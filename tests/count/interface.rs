@@ -1,0 +1,119 @@
+//! Flags, outputs and exit statuses.
+
+use std::fs;
+use std::process::Command;
+
+use serde_json::json;
+
+use crate::{complete, count, edges, run};
+
+#[test]
+fn a_formula_is_summed_as_it_is() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("f.grl");
+    fs::write(&path, "X = A @ A / 4 - I").unwrap();
+    let with = |flags: &[&str]| {
+        run(&[&["-", "--formula", path.to_str().unwrap()], flags].concat(), "a b\nb c\n")
+    };
+    assert_eq!(with(&[]).stdout, "graph,value\n0,-3/2\n");
+    assert_eq!(with(&["--level", "node"]).column("value"), ["-1/2", "-1/2", "-1/2"]);
+    assert_eq!(with(&["--level", "pair"]).column("value"), ["-3/4", "1/4", "-1/2", "1/4", "-3/4"]);
+    assert!(with(&["--json"]).stdout.contains(r#""value":"-3/2""#));
+}
+
+#[test]
+fn names_stay_text() {
+    let file = "from\tto\n=1+1\t@x\n-3\ta,\"b\"\nx;=2\t-y\n";
+    let expected = "0,\"'=1+1\",\"'@x\",1\n0,-3,\"a,\"\"b\"\"\",1\n0,\"x;=2\",\"'-y\",1\n";
+    assert_eq!(
+        count(file, "--target path:1 --level edge").stdout.split_once('\n').unwrap().1,
+        expected
+    );
+
+    let output = count(file, "--target path:1 --level edge --json").stdout;
+    let output: serde_json::Value = serde_json::from_str(&output).unwrap();
+    assert_eq!(output["columns"], json!(["graph", "source", "target", "path1"]));
+    assert_eq!(
+        output["rows"][1],
+        json!({"graph": 0, "source": "-3", "target": "a,\"b\"", "path1": 1})
+    );
+}
+
+#[test]
+fn interleaved_records_keep_their_order() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("X_graph_indicator.txt"), "1\n1\n1\n2\n2\n").unwrap();
+    fs::write(folder.path().join("X_A.txt"), "1, 2\n4, 5\n2, 3\n3, 1\n").unwrap();
+    let run = run(&[folder.path().to_str().unwrap(), "--target", "cycle:3", "--level", "edge"], "");
+    assert_eq!(run.stdout, "graph,source,target,cycle3\n0,1,2,1\n1,4,5,0\n0,2,3,1\n0,3,1,1\n");
+}
+
+#[test]
+fn bad_usage_and_input_end_with_status_2_and_no_output() {
+    for (file, flags, message) in [
+        ("1 2", "", "--target"),
+        ("1 2", "--target cycle:7-3", "shorter to longer"),
+        ("1 2", "--target walk:3", "path:LENGTH"),
+        ("1 2", "--target cycle:2", "only directed graphs"),
+        ("1 2", "--target path:20", "the catalogue ends at path:"),
+        ("1 2", "--target path:2 --format dot", "choose from"),
+        ("1 2", "--target path:2 --threads 0", "--threads"),
+        ("1 2", "--target path:2 --output x.xlsx", ".csv, .json or .npz"),
+        ("1 2", "--formula -", "both come from stdin"),
+        ("1 2\n3", "--target path:2", "standard input: line 2"),
+        (
+            &complete(300),
+            "--target path:6 --memory-limit 100k",
+            "MB of memory, but the limit is 100.0 kB",
+        ),
+    ] {
+        let run = count(file, flags);
+        assert_eq!((run.status, run.stdout.as_str()), (2, ""), "{flags}");
+        assert!(run.stderr.contains(message), "{flags}: {}", run.stderr);
+    }
+}
+
+#[test]
+fn an_output_file_is_replaced_only_by_a_whole_result() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name| folder.path().join(name).to_str().unwrap().to_owned();
+    let (input, output) = (path("in.csv"), path("out.csv"));
+    fs::write(&input, complete(200)).unwrap();
+    let status = |flags: &[&str]| {
+        run(&[&[&input, "--target", "cycle:3", "--output"], flags].concat(), "").status
+    };
+    assert_eq!(status(&[&output]), 0);
+    assert_eq!(status(&[&output, "--memory-limit", "1k"]), 2);
+    assert_eq!(status(&[&input]), 2);
+    assert_eq!(status(&[&path("missing/out.csv")]), 3);
+    assert_eq!(fs::read_to_string(&output).unwrap(), "graph,cycle3\n0,1313400\n");
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
+}
+
+#[test]
+#[ignore = "needs Python with NumPy"]
+fn numpy_loads_the_npz_output() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("out.npz");
+    let loaded = |file: &str, level, target, expression: &str| {
+        let counted = run(
+            &["-", "--level", level, "--target", target, "--output", path.to_str().unwrap()],
+            file,
+        );
+        assert_eq!(counted.status, 0, "{}", counted.stderr);
+        let script =
+            format!("import numpy, sys; z = numpy.load(sys.argv[1]); print(ascii({expression}))");
+        let output = Command::new("python3").args(["-c", &script]).arg(&path).output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        String::from_utf8(output.stdout).unwrap().trim().replace(' ', "")
+    };
+    assert_eq!(
+        loaded(&edges("é-bo bo-c c-é c-c"), "edge", "cycle:3", "[z[key].tolist() for key in z]"),
+        r"[1,[0,0,0,0],['\xe9','bo','c','c'],['bo','c','\xe9','c'],[[0,1,2,2],[1,2,0,2]],[1,1,1,0]]"
+    );
+    assert_eq!(loaded(&edges("1-2"), "pair", "path:2", "z['edge_index'].shape"), "(2,0)");
+    assert_eq!(
+        loaded(&complete(628), "graph", "path:6", "int(z['path6'][0])"),
+        "18625783926269520000"
+    );
+}
