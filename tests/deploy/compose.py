@@ -6,7 +6,16 @@ import urllib.request
 from pathlib import Path
 
 from stand_ins import StandIns
-from support import ENVIRONMENT, GRL, Cluster, assert_proves, inspect, logs, run, wait_for
+from support import (
+    ENVIRONMENT,
+    GRL,
+    Cluster,
+    assert_proves,
+    inspect,
+    logs,
+    run,
+    wait_for,
+)
 
 TOKEN = "a-token-for-this-test-only"
 
@@ -52,10 +61,13 @@ def first_start_proves_the_target(compose: Compose, folder: Path) -> str:
     assert_proves(formula, "path:5", folder)
     assert cluster.job("path:5")["status"] == "proved"
     assert "proved" in cluster.grl("status")
+    assert "proved" in compose("run", "--rm", "--no-deps", "-T", "job", "status")
     wait_for("three actors", lambda: len(cluster.members("actor")) == 3)
     wait_for("the learner", lambda: cluster.members("learner"))
     [learner] = compose.containers("learner")
-    wait_for("a healthy learner", lambda: inspect(learner)["State"]["Health"]["Status"] == "healthy")
+    wait_for(
+        "a healthy learner", lambda: inspect(learner)["State"]["Health"]["Status"] == "healthy"
+    )
     with urllib.request.urlopen(f"http://{compose.address(7080)}/") as page:
         assert ">proved<" in page.read().decode()
     return formula
@@ -106,7 +118,9 @@ def an_actor_comes_back_from_a_partition(compose: Compose, cluster: Cluster, fol
     wait_for("the job to finish", lambda: cluster.job("cut")["state"] == "finished")
     after = cluster.job("cut")
     assert after["status"] == "proved" and after["dense_products"] <= before["dense_products"]
-    assert after["evaluations"] > evaluations and after["weights_version"] > before["weights_version"]
+    assert (
+        after["evaluations"] > evaluations and after["weights_version"] > before["weights_version"]
+    )
     # It is the only actor, so this job is its work.
     assert_proves(cluster.grl("submit", "--target=path:3", "--wait"), "path:3", folder)
     assert inspect(actor)["State"]["StartedAt"] == started

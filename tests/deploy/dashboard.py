@@ -20,7 +20,7 @@ class Process:
     """A `grl` in the background, which ends with the stack."""
 
     def __init__(self, stack: ExitStack, env: dict[str, str], *arguments: str | Path) -> None:
-        self.log = Path(stack.enter_context(tempfile.NamedTemporaryFile()).name)
+        self.log = Path(stack.enter_context(tempfile.TemporaryDirectory()), "log")
         with self.log.open("w") as log:
             self.child = subprocess.Popen([GRL, *arguments], env=env, stdout=log, stderr=log)
         stack.callback(self.kill)
@@ -56,7 +56,10 @@ def watch_a_cluster(page: Page, stack: ExitStack, folder: Path) -> None:
     secret = ENVIRONMENT | {"GRL_TOKEN": TOKEN}
     command = ["coordinator", "--listen=127.0.0.1:0", f"--data={folder}/store"]
     coordinator = Process(stack, secret, *command, "--http=127.0.0.1:0")
-    cluster, dashboard = Cluster(coordinator.address("coordinator"), TOKEN), coordinator.address("dashboard")
+    cluster, dashboard = (
+        Cluster(coordinator.address("coordinator"), TOKEN),
+        coordinator.address("dashboard"),
+    )
     cluster.grl("status")
     page.goto(f"http://anyone:{TOKEN}@{dashboard}/")
     expect(page.get_by_text("No jobs yet")).to_be_visible()
@@ -69,7 +72,9 @@ def watch_a_cluster(page: Page, stack: ExitStack, folder: Path) -> None:
     assert page.locator("img").count() == 0
     fits_wide_and_narrow(page, "waiting")
 
-    Process(stack, cluster.environment, "learner", "--listen=127.0.0.1:0", f"--data={folder}/learner")
+    Process(
+        stack, cluster.environment, "learner", "--listen=127.0.0.1:0", f"--data={folder}/learner"
+    )
     Process(stack, cluster.environment, "actor", "--threads=1")
     expect(page.locator(".title .badge")).to_have_text(["running", "proved"])
     expect(page.get_by_role("img", name="Loss over time")).to_be_visible()
@@ -122,7 +127,9 @@ def main() -> None:
             with ExitStack() as stack:
                 scenario(page, stack, Path(folder))
         assert not faults, faults
-        assert requests and all(re.match(r"http://(.*@)?127\.0\.0\.1:|file:|data:", url) for url in requests)
+        assert requests and all(
+            re.match(r"http://(.*@)?127\.0\.0\.1:|file:|data:", url) for url in requests
+        )
 
 
 if __name__ == "__main__":

@@ -21,7 +21,9 @@ SECRET = {"token": secrets.token_hex(16), "redis-password": secrets.token_hex(16
 
 
 def render(overlay: str) -> list[Any]:
-    resources = list(yaml.safe_load_all(run("kubectl", "kustomize", f"deploy/kubernetes/{overlay}")))
+    resources = list(
+        yaml.safe_load_all(run("kubectl", "kustomize", f"deploy/kubernetes/{overlay}"))
+    )
     for resource in resources:
         kubernetes_validate.validate(resource, kubernetes_validate.latest_version(), strict=True)
     return resources
@@ -52,9 +54,15 @@ def environment(container: Any) -> dict[str, str]:
 
 
 def every_address_is_served_and_allowed(resources: list[Any]) -> None:
-    services = {service["metadata"]["name"]: service["spec"] for service in of_kind(resources, "Service")}
+    services = {
+        service["metadata"]["name"]: service["spec"] for service in of_kind(resources, "Service")
+    }
     allowed = {
-        (peer["podSelector"]["matchLabels"][NAME], policy["spec"]["podSelector"]["matchLabels"][NAME], port["port"])
+        (
+            peer["podSelector"]["matchLabels"][NAME],
+            policy["spec"]["podSelector"]["matchLabels"][NAME],
+            port["port"],
+        )
         for policy in of_kind(resources, "NetworkPolicy")
         for rule in policy["spec"].get("ingress", [])
         for peer in rule["from"]
@@ -94,9 +102,13 @@ class Node:
         options = [f"--env={key}={value}" for key, value in variables.items()]
         options += [f"--network={self.network}", f"--user={user['runAsUser']}:{user['runAsGroup']}"]
         options += [f"--memory={container['resources']['limits']['memory'].rstrip('i')}"]
-        options += [f"--cap-drop={name}" for name in container["securityContext"]["capabilities"]["drop"]]
+        options += [
+            f"--cap-drop={name}" for name in container["securityContext"]["capabilities"]["drop"]
+        ]
         options += [f"--read-only={container['securityContext']['readOnlyRootFilesystem']}"]
-        options += [f"--publish=127.0.0.1::{port['containerPort']}" for port in container.get("ports", [])]
+        options += [
+            f"--publish=127.0.0.1::{port['containerPort']}" for port in container.get("ports", [])
+        ]
         for service in self.services:
             if service["spec"]["selector"][NAME] == name:
                 options.append(f"--network-alias={service['metadata']['name']}")
@@ -107,7 +119,10 @@ class Node:
             volume.chmod(0o777)
             options.append(f"--volume={volume}:{mount['mountPath']}")
         options += [f"--entrypoint={program}" for program in container.get("command", [])]
-        arguments = [re.sub(r"\$\((\w+)\)", lambda found: variables[found[1]], text) for text in container["args"]]
+        arguments = [
+            re.sub(r"\$\((\w+)\)", lambda found: variables[found[1]], text)
+            for text in container["args"]
+        ]
         image = self.images[container["image"].split(":")[0]]
         self.started.append(run("docker", "create", *options, image, *arguments).strip())
         run("docker", "start", self.started[-1])
@@ -128,11 +143,15 @@ class Node:
                 port = probe["tcpSocket"]["port"]
                 table = f"/proc/{inspect(container)['State']['Pid']}/net/tcp"
                 command = ["grep", f"00000000:{port:04X} 00000000:0000 0A", table]
-        wait_for(what, lambda: subprocess.run(command, capture_output=True, check=False).returncode == 0)
+        wait_for(
+            what, lambda: subprocess.run(command, capture_output=True, check=False).returncode == 0
+        )
 
     def terminate(self, name: str, container: str) -> None:
         """SIGTERM, and SIGKILL after the grace period, which would show in the exit status."""
-        run("docker", "stop", "-t", str(self.pods[name]["terminationGracePeriodSeconds"]), container)
+        run(
+            "docker", "stop", "-t", str(self.pods[name]["terminationGracePeriodSeconds"]), container
+        )
         assert_completes(container)
 
 
@@ -171,7 +190,9 @@ def sigterm_saves_and_exits_in_time(node: Node, cluster: Cluster) -> None:
     after = cluster.job("long")
     assert after["status"] == "proved" and after["evaluations"] >= before["evaluations"]
     learner = node.start("learner")
-    resumed = wait_for("the checkpoint", lambda: re.search(r'resumed from.*"steps":(\d+)', logs(learner)))
+    resumed = wait_for(
+        "the checkpoint", lambda: re.search(r'resumed from.*"steps":(\d+)', logs(learner))
+    )
     assert int(resumed[1]) >= before["learner_steps"]
 
 

@@ -20,7 +20,7 @@ BUILD_SETTINGS = re.compile(
 TEST_SETTINGS = re.compile(r"OUT_DIR|CARGO_(MANIFEST|PKG)_.*")
 
 LINKER_INPUTS = """Scrt1.o crti.o crtn.o crtbeginS.o crtendS.o liblto_plugin.so libgcc.a libgcc_s.so
-    libgcc_s.so.1 libc.so libm.so libdl.a libpthread.a librt.a libutil.a""".split()
+    libgcc_s.so.1 libc.so libm.so libdl.a libpthread.a librt.a libutil.a"""
 
 
 class StandIns:
@@ -61,10 +61,16 @@ class StandIns:
             target / "release/build",
             *compiled_libraries(home),
         ]
-        tools = [sysroot / "bin/cargo", sysroot / "bin/rustc", *sysroot.glob("lib/rustlib/*/bin/rust-lld")]
+        tools = [
+            sysroot / "bin/cargo",
+            sysroot / "bin/rustc",
+            *sysroot.glob("lib/rustlib/*/bin/rust-lld"),
+        ]
         files = [*programs("/bin/sh", "cp", "mkdir", *tools), *libraries(Path(GRL)), *linker()]
         files += [path for tree in trees for path in (tree, *tree.rglob("*"))]
-        settings = {name: value for name, value in os.environ.items() if BUILD_SETTINGS.fullmatch(name)}
+        settings = {
+            name: value for name, value in os.environ.items() if BUILD_SETTINGS.fullmatch(name)
+        }
         settings |= {
             "PATH": f"{sysroot}/bin:/usr/bin:/bin",
             "CARGO_HOME": str(home),
@@ -80,10 +86,12 @@ class StandIns:
         paths |= {parent for path in paths for parent in path.parents[:-1]}
         options = [f"--change={change}" for change in [*changes, f"LABEL {self.name}=1"]]
         command = ["docker", "import", *options, "-", image]
-        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as docker:
-            with tarfile.open(fileobj=docker.stdin, mode="w|", dereference=True) as archive:
-                for path in sorted(paths | {Path("/tmp")}):
-                    archive.add(path, recursive=False, filter=open_to_all)
+        with (
+            subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as docker,
+            tarfile.open(fileobj=docker.stdin, mode="w|", dereference=True) as archive,
+        ):
+            for path in sorted(paths | {Path("/tmp")}):
+                archive.add(path, recursive=False, filter=open_to_all)
         assert docker.returncode == 0, f"cannot import {image}"
         return image
 
@@ -107,9 +115,11 @@ def programs(*names: str | Path) -> Iterator[Path]:
 
 
 def linker() -> Iterator[Path]:
-    helpers = [run("cc", f"-print-prog-name={name}").strip() for name in ["collect2", "lto-wrapper"]]
+    helpers = [
+        run("cc", f"-print-prog-name={name}").strip() for name in ["collect2", "lto-wrapper"]
+    ]
     yield from programs("cc", "ld", *helpers)
-    for name in LINKER_INPUTS:
+    for name in LINKER_INPUTS.split():
         path = Path(run("cc", f"-print-file-name={name}").strip())
         yield path
         # Some are scripts that name further files.
@@ -120,7 +130,9 @@ def linker() -> Iterator[Path]:
 def compiled_libraries(home: Path) -> Iterator[Path]:
     """The outputs and sources of every library that the command is built from."""
     env = {name: value for name, value in ENVIRONMENT.items() if not TEST_SETTINGS.fullmatch(name)}
-    build = run("cargo", "build", "--release", "--locked", "--message-format=json", env=env, timeout=1200)
+    build = run(
+        "cargo", "build", "--release", "--locked", "--message-format=json", env=env, timeout=1200
+    )
     for message in map(json.loads, build.splitlines()):
         if message["reason"] == "compiler-artifact" and not message["executable"]:
             yield from map(Path, message["filenames"])

@@ -46,7 +46,9 @@ def inspect(name: str) -> Any:
 
 def logs(container: str) -> str:
     """Both streams of a container."""
-    return subprocess.check_output(["docker", "logs", container], stderr=subprocess.STDOUT, text=True)
+    return subprocess.check_output(
+        ["docker", "logs", container], stderr=subprocess.STDOUT, text=True
+    )
 
 
 def assert_proves(formula: str, target: str, folder: Path) -> None:
