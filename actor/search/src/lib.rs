@@ -11,6 +11,8 @@ mod pool;
 mod rational;
 mod samples;
 mod searcher;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 pub use searcher::{Round, Searcher};
@@ -18,14 +20,3 @@ pub use searcher::{Round, Searcher};
 type Rng = rand_xoshiro::Xoshiro256PlusPlus;
 /// A leftmost derivation, as ids of the job's productions.
 type Sentence = Vec<grl_grammar::RuleId>;
-
-pub(crate) fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
-#[macro_export]
-macro_rules! t {
-    ($n:literal, $d:expr) => {{
-        static V: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| $crate::tune($n, $d as f64));
-        *V
-    }};
-}

@@ -6,14 +6,22 @@
 use std::sync::Arc;
 
 use grl_gramformer::Gramformer;
-use grl_grammar::{Automaton, Example, RuleId, State};
+use grl_grammar::{Automaton, RuleId, State};
 use rustc_hash::FxHashMap;
 
-use crate::t;
 use crate::tree::{Belief, Prior};
 
 const MAX_STATES: usize = 50_000;
 const BATCH: usize = 32;
+const SIMULATIONS_PER_PREDICTION: f64 = 400.0;
+/// Predictions that can be saved up, and that a search begins with.
+const MAX_CREDIT: f64 = 128.0;
+/// Visits to a state before it is worth a prediction.
+const LEAST_DEMAND: u32 = 4;
+/// The share of a belief that stays with the fixed weights.
+const DOUBT: f32 = 0.1;
+/// How far a new belief moves the weights for rollouts.
+const PULL: f32 = 0.3;
 
 #[derive(Default)]
 struct Entry {
@@ -24,7 +32,7 @@ struct Entry {
     demand: u32,
 }
 
-/// A prior that is fixed weights on the rules, times the network's policy where that is known.
+/// The network's policy where that is known, and fixed weights on the rules elsewhere.
 pub struct NetworkPrior {
     automaton: Automaton,
     weights: Vec<f32>,
@@ -46,8 +54,13 @@ impl NetworkPrior {
             model: None,
             version: 0,
             cache: FxHashMap::default(),
-            credit: t!("CREDIT", 128),
+            credit: MAX_CREDIT,
         }
+    }
+
+    /// The prior that this is without a network.
+    pub fn fixed(&self) -> &(impl Prior + use<>) {
+        &self.weights
     }
 
     /// Old beliefs serve until their states are asked about again.
@@ -58,11 +71,17 @@ impl NetworkPrior {
 
     /// Answers the states most in demand, as far as `simulations` more simulations pay for it.
     pub fn answer(&mut self, simulations: usize) {
-        self.credit = (self.credit + simulations as f64 / t!("EARN", 400)).min(t!("CREDIT", 128));
+        self.credit =
+            (self.credit + simulations as f64 / SIMULATIONS_PER_PREDICTION).min(MAX_CREDIT);
         let Some(model) = self.model.clone().filter(|_| self.credit >= BATCH as f64) else {
             return;
         };
-        let stale = self.cache.iter().filter(|(_, e)| e.version != self.version && e.demand >= 4);
+        // Looking for states costs a little too, even if there are none.
+        self.credit -= 1.0;
+        let stale = self
+            .cache
+            .iter()
+            .filter(|(_, e)| e.version != self.version && e.demand >= LEAST_DEMAND);
         let mut wanted: Vec<_> = stale.map(|(key, entry)| (entry.demand, key)).collect();
         wanted.sort_unstable_by(|a, b| b.cmp(a));
         let states: Vec<State> = wanted
@@ -73,8 +92,10 @@ impl NetworkPrior {
         let observations: Vec<_> = states.iter().map(|s| self.automaton.observe(s)).collect();
         self.credit -= states.len() as f64;
         // A model that fails leaves the search with the beliefs it had.
-        for (state, prediction) in states.iter().zip(model.predict(&observations).unwrap_or_default()) {
-            let policy = self.weigh(self.automaton.choices(state), &prediction.policy);
+        for (state, prediction) in
+            states.iter().zip(model.predict(&observations).unwrap_or_default())
+        {
+            let policy = self.hedge(self.automaton.choices(state), &prediction.policy);
             self.remember(state, Belief { policy, value: prediction.value });
         }
         if self.cache.len() > MAX_STATES {
@@ -82,23 +103,12 @@ impl NetworkPrior {
         }
     }
 
-    /// The example with the fixed weights divided out, since [`Self::weigh`] multiplies them in.
-    pub fn lesson(&self, mut example: Example) -> Option<Example> {
-        let state = self.automaton.replay(&example.derivation).ok()?;
-        for (share, &rule) in example.policy.iter_mut().zip(self.automaton.choices(&state)) {
-            *share /= self.weights[usize::from(rule)];
-        }
-        normalise(&mut example.policy);
-        Some(example)
-    }
-
-    fn weigh(&self, rules: &[RuleId], policy: &[f32]) -> Vec<f32> {
-        // No rule is ever ruled out, however sure the network is.
-        let floor = t!("FLOOR", 0.1) as f32 / rules.len() as f32;
-        let weighed = rules.iter().zip(policy).map(|(&r, p)| self.weights[usize::from(r)] * (p + floor));
-        let mut weighed: Vec<f32> = weighed.collect();
-        normalise(&mut weighed);
-        weighed
+    /// No rule is ever ruled out, however sure the network is.
+    fn hedge(&self, rules: &[RuleId], policy: &[f32]) -> Vec<f32> {
+        let weight = |&rule: &RuleId| self.weights[usize::from(rule)];
+        let total: f32 = rules.iter().map(weight).sum();
+        let hedged = |(rule, share)| (1.0 - DOUBT) * share + DOUBT * weight(rule) / total;
+        rules.iter().zip(policy.iter().copied()).map(hedged).collect()
     }
 
     fn remember(&mut self, state: &State, belief: Belief) {
@@ -107,7 +117,7 @@ impl NetworkPrior {
             let total: f32 = rules.iter().map(|&rule| row[usize::from(rule)]).sum();
             for (&rule, share) in rules.iter().zip(&belief.policy) {
                 let weight = &mut row[usize::from(rule)];
-                *weight += t!("BLEND", 0.3) as f32 * (share * total - *weight);
+                *weight += PULL * (share * total - *weight);
             }
         }
         let entry = Entry { belief: Some(belief), version: self.version, demand: 0 };
@@ -133,7 +143,36 @@ impl Prior for NetworkPrior {
     }
 }
 
-fn normalise(shares: &mut [f32]) {
-    let total: f32 = shares.iter().sum();
-    shares.iter_mut().for_each(|share| *share /= total);
+impl Prior for Vec<f32> {
+    fn belief(&mut self, _: &State) -> Option<&Belief> {
+        None
+    }
+
+    fn weights(&self, _: &State) -> &[f32] {
+        self
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use grl_gramformer::Size;
+    use grl_grammar::Grammar;
+
+    use super::*;
+
+    #[test]
+    fn a_state_in_demand_gets_the_network_s_belief() {
+        let grammar = Grammar::parse("S -> a | b", &["a", "b"]).unwrap();
+        let automaton = Automaton::new(grammar, 1, 1).unwrap();
+        let (mut prior, start) = (NetworkPrior::new(&automaton, vec![1.0, 0.0]), automaton.start());
+        prior.set_model(Arc::new(Gramformer::new(&automaton, Size::SMALL, 0).unwrap()));
+        for _ in 0..LEAST_DEMAND {
+            prior.answer(0);
+            assert!(prior.belief(&start).is_none());
+        }
+        prior.answer(0);
+        // A fresh network is uniform, and the fixed weights keep a tenth.
+        let policy = &prior.belief(&start).unwrap().policy;
+        assert!((policy[0] - 0.55).abs() < 1e-6 && (policy[1] - 0.45).abs() < 1e-6);
+    }
 }

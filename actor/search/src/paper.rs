@@ -7,7 +7,7 @@ use crate::algebra::{Batch, Column, Fit, Values};
 use crate::rational::Combination;
 use crate::searcher::{Context, Round};
 use crate::tree::{Reward, Selection};
-use crate::{Rng, Sentence, t};
+use crate::{Rng, Sentence};
 
 /// The paper's rewards run from -100 to 100, and the tree's from 0 to 1.
 const REWARD_RANGE: f64 = 200.0;
@@ -59,7 +59,8 @@ impl PaperSearch {
         let before = self.judge.best.as_ref().map(|best| (best.residual, best.cost));
         context.search(simulations, &mut self.judge);
         self.simulations += simulations;
-        let mut round = Round { evaluations: simulations as u64, residual: 1.0, ..Round::default() };
+        let mut round =
+            Round { evaluations: simulations as u64, residual: 1.0, ..Round::default() };
         if let Some(best) = &self.judge.best {
             (round.residual, round.pool_size) = (best.residual, best.terms.len());
             if before != Some((best.residual, best.cost)) {
@@ -75,6 +76,7 @@ impl PaperSearch {
 
     pub fn refuted(&mut self, context: &mut Context) {
         *self = Self::new(context);
+        context.forget_exact_fit();
         context.tree.clear();
     }
 
@@ -96,9 +98,9 @@ impl PaperSearch {
         let is_exact = best.residual == 0.0;
         let tolerance = if is_exact { Combination::EXACT } else { Combination::ROUGH };
         let combination = Combination::new(terms, tolerance);
-        let other = fresh_batch(context);
+        let other = context.samples.batch(ENTRIES, &mut context.rng);
         self.held_out_residual = other.residual(&combination.evaluate(&context.job, &other));
-        context.note_fit(self.held_out_residual, || combination.clone());
+        context.note_fit(self.held_out_residual, combination.clone());
         let size = (best.terms.len(), best.cost);
         if is_exact && size < self.reported {
             if context.samples.confirm(&combination, &mut context.rng) {
@@ -110,14 +112,9 @@ impl PaperSearch {
     }
 }
 
-fn fresh_batch(context: &mut Context) -> Batch {
-    let edges = context.job.target().map_or(1, |target| target.length());
-    Batch::new(context.samples.draw(ENTRIES, &mut context.rng), edges)
-}
-
 impl Judge {
     fn new(context: &mut Context) -> Self {
-        let batch = fresh_batch(context);
+        let batch = context.samples.batch(ENTRIES, &mut context.rng);
         let values = Values::new(&batch);
         Self { job: context.job.clone(), batch, values, fit: Fit::default(), best: None }
     }
@@ -134,14 +131,15 @@ impl Judge {
         }
         self.fit.reset(self.batch.target());
         columns.iter().for_each(|(_, column)| self.fit.push(column));
-self.fit.update();
+        self.fit.update();
         let rank = self.fit.fit(&Vec::from_iter(0..columns.len())).len();
         (rank == columns.len()).then_some(columns)
     }
 }
 
 impl Reward for Judge {
-    /// 100·exp(-6·mean absolute error) less the rule costs, and -100 for a dependent set.
+    /// 100·exp(-6·mean absolute error) less the rule costs, and -100 for a dependent set. The error
+    /// is a share of the mean of the target, so that it means the same for every target.
     fn reward(&mut self, derivation: &[RuleId], _: &mut Rng) -> f32 {
         let Some(columns) = self.fit(derivation) else { return 0.0 };
         let size = |vector: &[f64]| vector.iter().map(|entry| entry.abs()).sum::<f64>();
@@ -151,12 +149,14 @@ impl Reward for Judge {
         let residual = if self.fit.is_exact() { 0.0 } else { self.fit.error().sqrt() };
         if self.best.as_ref().is_none_or(|best| (residual, cost) < (best.residual, best.cost)) {
             let fitted = columns.iter().zip(self.fit.coefficients());
-            let terms = fitted.filter(|(_, share)| share.abs() > 1e-9).map(|((rules, column), share)| {
-                (share * self.batch.scale() / column.scale, rules.to_vec())
-            });
+            let terms =
+                fitted.filter(|(_, share)| share.abs() > 1e-9).map(|((rules, column), share)| {
+                    (share * self.batch.scale() / column.scale, rules.to_vec())
+                });
             self.best = Some(Attempt { residual, cost, terms: terms.collect() });
         }
-        let reward = 100.0 * (-6.0 * error).exp() - t!("PCOST", 1.0) * f64::from(cost);
+        let reward =
+            100.0 * (-6.0 * error).exp() - self.job.spec().paper.cost_weight * f64::from(cost);
         (0.5 + reward / REWARD_RANGE).clamp(0.0, 1.0) as f32
     }
 }

@@ -30,12 +30,17 @@ impl Combination {
         Self { terms: terms.collect() }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.terms.is_empty()
+    }
+
     /// With the first positive term in front, and otherwise the longest sentences first.
     pub fn formula(&self, job: &Job) -> Option<Formula> {
         let mut terms = self.terms.clone();
         terms.sort_by_key(|(_, _, sentence)| std::cmp::Reverse(sentence.len()));
-        let positive = terms.iter().position(|term| term.0 > 0).unwrap_or(0);
-        terms.get_mut(..=positive)?.rotate_right(1);
+        if let Some(positive) = terms.iter().position(|term| term.0 > 0) {
+            terms[..=positive].rotate_right(1);
+        }
         let exact = |(p, q, sentence): (i64, i64, _)| (Rational::new(p.into(), q.into()), sentence);
         job.formula(&terms.into_iter().map(exact).collect::<Vec<_>>()).ok()
     }
@@ -43,7 +48,11 @@ impl Combination {
     /// Whole numbers are summed, and divided once, so that the sum is exact where an f64 can be.
     pub fn evaluate(&self, job: &Job, batch: &Batch) -> Vec<Lanes<f64>> {
         let common = self.terms.iter().fold(1.0, |common: f64, &(_, q, _)| {
-            if common % q as f64 == 0.0 || common > MAX_DENOMINATOR { common } else { common * q as f64 }
+            if common % q as f64 == 0.0 || common > MAX_DENOMINATOR {
+                common
+            } else {
+                common * q as f64
+            }
         });
         let mut values = Values::<f64>::new(batch);
         let mut sum = vec![Lanes::<f64>::default(); values.get(0).len()];

@@ -7,11 +7,14 @@ use grl_job::{Case, Goal, Job, SmallGraph};
 use rand::Rng as _;
 use rand::seq::SliceRandom;
 
-use crate::algebra::{Batch, LANES};
+use crate::Rng;
+use crate::algebra::{Batch, Growth, LANES};
 use crate::rational::Combination;
-use crate::{Rng, t};
 
-const MAX_WITNESSES: usize = 8;
+/// The newest witnesses are kept, up to this many entries.
+const WITNESS_ENTRIES: usize = 6000;
+/// Nothing is known of a data target, so its weights suit one of middling size.
+const DATA_GROWTH: Growth = Growth { edges: 5, both_ways: true };
 /// Of a dataset, the search draws from the handiest graphs that have this many entries in all.
 const DATA_ENTRIES: usize = 30_000;
 /// Large enough for any pattern of six edges, and still quick.
@@ -41,7 +44,12 @@ impl Samples {
     }
 
     /// Fresh graphs with about `entries` entries, or all that there are.
-    pub fn draw(&mut self, entries: usize, rng: &mut Rng) -> Vec<Case> {
+    pub fn batch(&mut self, entries: usize, rng: &mut Rng) -> Batch {
+        let of_target = |target: Target| Growth { edges: target.length(), both_ways: false };
+        Batch::new(self.draw(entries, rng), self.job.target().map_or(DATA_GROWTH, of_target))
+    }
+
+    fn draw(&mut self, entries: usize, rng: &mut Rng) -> Vec<Case> {
         let mut cases: Vec<Case> = self.witnesses.iter().cloned().collect();
         self.given.shuffle(rng);
         // Ensures something to fit, where the target is zero on most graphs.
@@ -56,7 +64,7 @@ impl Samples {
                 _ => given.next().cloned(),
             };
             let Some(next) = next else { break };
-            drawn += next.target.len();
+            drawn += if self.given.is_empty() { next.target.len() } else { worth(&next) };
             cases.push(next);
         }
         cases
@@ -75,7 +83,7 @@ impl Samples {
         };
         let job = &self.job;
         let miss = cases.chunks(4 * LANES).find_map(|cases| {
-            let batch = Batch::new(cases.to_vec(), 1);
+            let batch = Batch::new(cases.to_vec(), Growth { edges: 1, both_ways: false });
             batch.misses(&combination.evaluate(job, &batch), ROUNDING).next().cloned()
         });
         miss.map(|witness| self.remember(witness)).is_none()
@@ -91,30 +99,35 @@ impl Samples {
         if self.witnesses.contains(&witness) {
             return;
         }
-        // A user's collection may lack many shapes, each of which needs its own witness.
-        if self.witnesses.len() == MAX_WITNESSES * if self.given.is_empty() { 1 } else { 16 } {
+        self.witnesses.push_back(witness);
+        let entries = |cases: &VecDeque<Case>| cases.iter().map(|x| x.target.len()).sum::<usize>();
+        while self.witnesses.len() > 1 && entries(&self.witnesses) > WITNESS_ENTRIES {
             self.witnesses.pop_front();
         }
-        self.witnesses.push_back(witness);
     }
 
-    /// Sizes are mixed, or a sentence that depends on the size would pass for a constant.
+    /// Sizes are mixed, or a sentence that depends on the size would pass for a constant. Graphs
+    /// are sparse, because on dense ones all sentences of one size are nearly proportional.
     fn random(&self, target: Target, drawn: usize, entries: usize, rng: &mut Rng) -> Option<Case> {
         let directed = self.job.spec().directed;
-        let largest = (target.length() + t!("BIG", 2) as usize).max(6);
-        let nodes = largest - t!("SIZES", 3) as usize * drawn.min(entries - 1) / entries;
-        let degree = if directed {
-            rng.random_range(t!("DLO", 1.5)..t!("DHI", 4.0))
-        } else {
-            rng.random_range(t!("LO", 1.8)..t!("HI", 4.5))
-        };
+        let nodes = (target.length() + 3).max(6) - 3 * drawn.min(entries - 1) / entries;
+        let degree = rng.random_range(if directed { 1.2..3.0 } else { 1.8..3.8 });
         case(target, &Graph::random(nodes, (degree / (nodes - 1) as f64).min(0.9), directed, rng))
     }
 }
 
 fn case(target: Target, graph: &Graph) -> Option<Case> {
     let small = SmallGraph::from_graph(graph)?;
-    Some(Case { graph: small, target: target.brute_force(graph).iter().map(|&n| n as f64).collect() })
+    Some(Case {
+        graph: small,
+        target: target.brute_force(graph).iter().map(|&n| n as f64).collect(),
+    })
+}
+
+/// The entries of a user's graph that are worth counting as equations: a target may be diagonal.
+fn worth(case: &Case) -> usize {
+    let nonzero = case.target.iter().filter(|&&entry| entry != 0.0).count();
+    (2 * nonzero).clamp(case.graph.nodes(), case.target.len())
 }
 
 fn has_signal(case: &Case) -> bool {

@@ -51,25 +51,36 @@ impl Context {
     /// Runs simulations, pausing now and then for the network to answer.
     pub fn search(&mut self, simulations: usize, reward: &mut impl Reward) {
         const PAUSE_EVERY: usize = 250;
+        if self.job.spec().policy == Policy::Random {
+            return self.wander(simulations, reward);
+        }
         for done in 1..=simulations {
-            match self.job.spec().policy {
-                Policy::Random => self.tree.draw(&mut self.prior, reward, &mut self.rng),
-                _ => self.tree.simulate(&mut self.prior, reward, &mut self.rng),
-            }
+            self.tree.simulate(&mut self.prior, reward, &mut self.rng);
             if done % PAUSE_EVERY == 0 || done == simulations {
                 self.prior.answer((done - 1) % PAUSE_EVERY + 1);
             }
         }
     }
 
+    /// Runs rollouts that neither the tree nor the network guides.
+    pub fn wander(&mut self, rollouts: usize, reward: &mut impl Reward) {
+        (0..rollouts).for_each(|_| self.tree.draw(self.prior.fixed(), reward, &mut self.rng));
+    }
+
     pub fn is_learning(&self) -> bool {
         self.job.spec().policy == Policy::Gramformer
     }
 
-    pub fn note_fit(&mut self, residual: f64, fit: impl FnOnce() -> Combination) {
-        if residual.is_finite() && self.closest.as_ref().is_none_or(|(best, _)| residual < *best) {
-            self.closest = Some((residual, fit()));
+    pub fn note_fit(&mut self, residual: f64, fit: Combination) {
+        let is_closer = self.closest.as_ref().is_none_or(|(best, _)| residual <= *best);
+        if residual.is_finite() && is_closer && !fit.is_empty() {
+            self.closest = Some((residual, fit));
         }
+    }
+
+    /// A refuted formula only seemed to have no residual.
+    pub fn forget_exact_fit(&mut self) {
+        self.closest.take_if(|(residual, _)| *residual == 0.0);
     }
 }
 

@@ -49,23 +49,47 @@ impl Expression {
         usize::from(test(self)) + below
     }
 
-    pub(crate) fn build(&self, operands: &[Id], builder: &mut Builder) -> Id {
-        let node = match self {
-            Self::A => Node::A,
-            Self::I => Node::I,
-            Self::J => Node::J,
+    /// Transposes wait until a value is used, so that two of them cancel.
+    pub(crate) fn build(&self, operands: &[Built], directed: bool, builder: &mut Builder) -> Built {
+        let (node, is_symmetric) = match self {
+            Self::A => (Node::A, !directed),
+            Self::I => (Node::I, true),
+            Self::J => (Node::J, true),
             Self::Operand(index) => return operands[*index],
             Self::Apply(operator, arguments) => {
-                let ids: Vec<Id> = arguments.iter().map(|x| x.build(operands, builder)).collect();
-                match operator {
-                    Operator::Product => Node::Product(ids[0], ids[1]),
-                    Operator::Hadamard => Node::Hadamard(ids[0], ids[1]),
-                    Operator::Transpose => Node::Transpose(ids[0]),
-                    Operator::Bridge => Node::Bridge(std::array::from_fn(|k| ids[k])),
-                }
+                let built: Vec<Built> =
+                    arguments.iter().map(|x| x.build(operands, directed, builder)).collect();
+                let mut id = |k: usize| built[k].id(builder);
+                let node = match operator {
+                    Operator::Transpose => {
+                        return Built { is_transposed: !built[0].is_transposed, ..built[0] };
+                    }
+                    Operator::Product => Node::Product(id(0), id(1)),
+                    Operator::Hadamard => Node::Hadamard(id(0), id(1)),
+                    Operator::Bridge => Node::Bridge(std::array::from_fn(id)),
+                };
+                (node, false)
             }
         };
-        builder.add(node)
+        Built { node: builder.add(node), is_symmetric, is_transposed: false }
+    }
+}
+
+/// A node of a formula under construction, or its transpose.
+#[derive(Clone, Copy)]
+pub(crate) struct Built {
+    node: Id,
+    is_symmetric: bool,
+    is_transposed: bool,
+}
+
+impl Built {
+    pub fn id(self, builder: &mut Builder) -> Id {
+        if self.is_transposed && !self.is_symmetric {
+            builder.add(Node::Transpose(self.node))
+        } else {
+            self.node
+        }
     }
 }
 

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use grl_formula::{Builder, Formula, Id, Node, Rational};
+use grl_formula::{Builder, Formula, Node, Rational};
 use grl_grammar::{Automaton, Grammar, RuleId, VariableId};
 use grl_graph::Target;
 
-use crate::expression::ALPHABET;
+use crate::expression::{ALPHABET, Built};
 use crate::samples::MAX_SAMPLES;
 use crate::settings::within;
 use crate::spec::VERSION;
@@ -140,7 +140,8 @@ impl Job {
         let mut summands = Vec::new();
         for (coefficient, sentence) in terms {
             self.check_sentence(sentence)?;
-            summands.push((coefficient.clone(), self.build(&mut sentence.iter(), &mut builder)));
+            let built = self.build(&mut sentence.iter(), &mut builder);
+            summands.push((coefficient.clone(), built.id(&mut builder)));
         }
         let root = builder.add(Node::Sum(summands));
         builder.finish(root).map_err(|fault| Error::new(fault.to_string()))
@@ -153,12 +154,12 @@ impl Job {
         !data.held_out().is_empty() && cases.all(|case| gives(formula, case))
     }
 
-    fn build(&self, rules: &mut std::slice::Iter<RuleId>, builder: &mut Builder) -> Id {
+    fn build(&self, rules: &mut std::slice::Iter<RuleId>, builder: &mut Builder) -> Built {
         let rule = *rules.next().expect("the sentence was checked");
         let production = &self.productions()[usize::from(rule)];
-        let operands: Vec<Id> =
+        let operands: Vec<Built> =
             production.operands.iter().map(|_| self.build(rules, builder)).collect();
-        production.expression.build(&operands, builder)
+        production.expression.build(&operands, self.spec().directed, builder)
     }
 }
 

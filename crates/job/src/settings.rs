@@ -16,17 +16,26 @@ pub struct PoolSettings {
     pub alpha: f64,
     /// The selection rule's c.
     pub exploration: f64,
-    /// Sentences drawn between two changes of the pool.
+    /// The fewest sentences drawn between two changes of the pool.
     pub simulations: usize,
     /// The factor on a sentence's reward for each unit of rule cost.
     pub discount: f64,
+    /// How many times more of the error than chance would a sentence must remove, to stay.
+    pub significance: f64,
     /// The most copies of `A` in a sentence, for a data target.
     pub max_edges: usize,
 }
 
 impl Default for PoolSettings {
     fn default() -> Self {
-        Self { alpha: 1.0, exploration: 1.0, simulations: 1000, discount: 0.98, max_edges: 8 }
+        Self {
+            alpha: 0.9,
+            exploration: 1.0,
+            simulations: 500,
+            discount: 0.94,
+            significance: 7.0,
+            max_edges: 8,
+        }
     }
 }
 
@@ -36,6 +45,7 @@ impl PoolSettings {
         within("pool.exploration", self.exploration, 0.0..=1e6)?;
         within("pool.simulations", self.simulations, 16..=100_000)?;
         within("pool.discount", self.discount, 0.5..=1.0)?;
+        within("pool.significance", self.significance, 0.1..=1000.0)?;
         within("pool.max_edges", self.max_edges, 1..=12)
     }
 }
@@ -53,11 +63,19 @@ pub struct PaperSettings {
     pub simulations: usize,
     /// The most terminals in a sentence.
     pub max_length: usize,
+    /// What one unit of rule cost takes from the reward.
+    pub cost_weight: f64,
 }
 
 impl Default for PaperSettings {
     fn default() -> Self {
-        Self { alpha: 0.8, exploration: 10.0, simulations: 10_000, max_length: 33 }
+        Self {
+            alpha: 0.8,
+            exploration: 10.0,
+            simulations: 10_000,
+            max_length: 21,
+            cost_weight: 0.1,
+        }
     }
 }
 
@@ -66,6 +84,7 @@ impl PaperSettings {
         within("paper.alpha", self.alpha, 0.0..=1.0)?;
         within("paper.exploration", self.exploration, 0.0..=1e6)?;
         within("paper.simulations", self.simulations, 1..=1_000_000)?;
+        within("paper.cost_weight", self.cost_weight, 0.0..=100.0)?;
         within("paper.max_length", self.max_length, 1..=200)
     }
 }
@@ -101,7 +120,7 @@ impl Default for TrainingSettings {
             learning_rate: 3e-3,
             batch: 32,
             replay: 4096,
-            draws_per_example: 2.0,
+            draws_per_example: 1.0,
             publish_every: 4,
             value_loss: ValueLoss::Huber,
         }

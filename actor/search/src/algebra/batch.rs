@@ -4,7 +4,14 @@ use grl_job::{Case, Expression, Operator};
 
 use super::kernels::{Block, LANES, Lanes, Number};
 use super::{Values, dot};
-use crate::t;
+
+/// The walks that the values on a graph are expected to grow like.
+#[derive(Clone, Copy)]
+pub struct Growth {
+    pub edges: usize,
+    /// Whether a walk may go against an arc.
+    pub both_ways: bool,
+}
 
 /// Graphs in blocks of eight. A vector over the batch has one number for each lane of each entry.
 pub struct Batch {
@@ -19,8 +26,7 @@ pub struct Batch {
 }
 
 impl Batch {
-    /// `edges` is the most copies of `A` in a sentence, which tells how fast values grow.
-    pub fn new(mut cases: Vec<Case>, edges: usize) -> Self {
+    pub fn new(mut cases: Vec<Case>, growth: Growth) -> Self {
         cases.sort_by_key(|case| case.graph.nodes());
         let mut end = 0;
         let blocks = cases.chunks(LANES).map(|cases| {
@@ -30,7 +36,7 @@ impl Batch {
         });
         let blocks = blocks.collect();
         let mut batch = Self { cases, blocks, weights: vec![], target: vec![], scale: 1.0 };
-        batch.weights = batch.weigh(edges);
+        batch.weights = batch.weigh(growth);
         let target = batch.tabulate(|case, i, j| case.target[i * case.graph.nodes() + j]);
         batch.target = batch.weighted(&target);
         batch.scale = dot(&batch.target, &batch.target).sqrt().max(f64::MIN_POSITIVE);
@@ -41,11 +47,6 @@ impl Batch {
     /// The length of a vector over the batch.
     pub fn rows(&self) -> usize {
         LANES * self.blocks.last().map_or(0, |block| block.entries.end)
-    }
-
-    /// Entries that are not padding.
-    pub fn equations(&self) -> usize {
-        self.cases.iter().map(|case| case.target.len()).sum()
     }
 
     pub fn weights(&self) -> &[f64] {
@@ -86,7 +87,10 @@ impl Batch {
         })
     }
 
-    pub(super) fn tabulate<T: Number>(&self, entry: impl Fn(&Case, usize, usize) -> T) -> Vec<Lanes<T>> {
+    pub(super) fn tabulate<T: Number>(
+        &self,
+        entry: impl Fn(&Case, usize, usize) -> T,
+    ) -> Vec<Lanes<T>> {
         let mut table = vec![Lanes::default(); self.rows() / LANES];
         for (case, block, lane) in self.places() {
             for i in 0..case.graph.nodes() {
@@ -104,18 +108,19 @@ impl Batch {
 
     /// Values grow with the walks between two nodes. Unweighted, the fit would see only the
     /// densest corners of the densest graphs, where all sentences look alike.
-    fn weigh(&self, edges: usize) -> Vec<f64> {
+    fn weigh(&self, Growth { edges, both_ways }: Growth) -> Vec<f64> {
         let mut values = Values::<f64>::new(self);
         let inside = self.tabulate(|_, _, _| 1.0);
         let step = self.tabulate(|case, i, j| {
-            let (there, back) = (case.graph.has_arc(i, j), case.graph.has_arc(j, i));
-            f64::from(there).max(t!("BACK", 0.0) * f64::from(back)) + t!("LAZY", 0.5) * f64::from(i == j)
+            let joined = case.graph.has_arc(i, j) || (both_ways && case.graph.has_arc(j, i));
+            // A walk may rest, so that shorter ones count too.
+            if i == j { 0.5 } else { f64::from(joined) }
         });
         let step = values.push(&step);
         let product = Expression::Apply(Operator::Product, [0, 1].map(Expression::Operand).into());
         let walks = (1..edges).fold(step, |walks, _| values.apply(&product, &[walks, step]));
         let entries = values.get(walks).iter().zip(inside);
         let lanes = entries.flat_map(|(walks, inside)| walks.0.into_iter().zip(inside.0));
-        lanes.map(|(walks, inside)| inside * (t!("BASE", 1.0) + walks).powf(-t!("POWER", 1.0))).collect()
+        lanes.map(|(walks, inside)| inside / (1.0 + walks)).collect()
     }
 }

@@ -1,7 +1,9 @@
 //! The least-squares fit of a target by independent columns, through their Gram matrix.
 
 use faer::linalg::matmul::matmul;
-use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
+use faer::linalg::triangular_solve::{
+    solve_lower_triangular_in_place, solve_upper_triangular_in_place,
+};
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
 /// A column adds nothing if less than this share of its squared length is new.
@@ -75,6 +77,11 @@ impl Fit {
         dot(&self.residual, &self.residual)
     }
 
+    /// The rows that hold the fit to anything. In the others, target and fit are both zero.
+    pub fn equations(&self) -> usize {
+        self.target.iter().zip(&self.residual).filter(|&(t, r)| *t != 0.0 || *r != 0.0).count()
+    }
+
     /// Appends a candidate, which counts from the next [`Self::update`] on.
     pub fn push(&mut self, column: &Column) {
         self.entries.extend(&column.entries);
@@ -98,7 +105,8 @@ impl Fit {
             self.entries.copy_within(k * rows..(k + 1) * rows, place * rows);
         }
         self.entries.truncate(kept.len() * rows);
-        let row = |place: usize| kept[..=place].iter().map(|&k| self.gram[kept[place]][k]).collect();
+        let row =
+            |place: usize| kept[..=place].iter().map(|&k| self.gram[kept[place]][k]).collect();
         self.gram = (0..kept.len()).map(row).collect();
         self.coefficients = vec![0.0; kept.len()];
         let mut residual = self.target.clone();

@@ -6,7 +6,7 @@ mod kernels;
 mod stepwise;
 mod values;
 
-pub use batch::Batch;
+pub use batch::{Batch, Growth};
 pub use fit::{Column, Fit, dot};
 pub use kernels::{LANES, Lanes, project};
 pub use values::{Slot, Values};

@@ -113,17 +113,18 @@ mod tests {
                 (0..30).map(|_| (0..203).map(|_| rng.random()).collect()).collect();
             raw.push(raw[3].iter().map(|x| 2.0 * x).collect());
             let planted = [(3, 2.0), (11, -1.0), (20, 0.5), (29, 3.0)];
-            let target: Vec<f64> =
-                (0..203).map(|i| planted.iter().map(|&(k, c)| c * raw[k][i] / 30.0).sum()).collect();
+            let target: Vec<f64> = (0..203)
+                .map(|i| planted.iter().map(|&(k, c)| c * raw[k][i] / 30.0).sum())
+                .collect();
             let columns: Vec<_> = raw.into_iter().map(|x| Column::new(x).unwrap()).collect();
             let mut fit = Fit::default();
             fit.reset(&target);
             columns[..10].iter().for_each(|column| fit.push(column));
-fit.update();
+            fit.update();
             fit.fit(&Vec::from_iter(0..10));
             assert!(!fit.is_exact());
             columns[10..].iter().for_each(|column| fit.push(column));
-fit.update();
+            fit.update();
             let kept = fit.fit(&fit.choose(&[0.01; 31], 100));
             assert_eq!(kept, planted.map(|(k, _)| k));
             assert!(fit.is_exact());

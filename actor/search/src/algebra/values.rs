@@ -113,7 +113,9 @@ impl<T: Number> Values<T> {
     /// Evaluates the sentence at the front of `rules`, and leaves `rules` at the next one.
     pub fn evaluate(&mut self, productions: &[Production], rules: &mut &[RuleId]) -> Slot {
         let rule = *rules.split_off_first().expect("the derivation is complete");
-        self.produce(&productions[usize::from(rule)], |values, _| values.evaluate(productions, rules))
+        self.produce(&productions[usize::from(rule)], |values, _| {
+            values.evaluate(productions, rules)
+        })
     }
 
     fn grow(&mut self) -> usize {
@@ -158,7 +160,8 @@ mod tests {
                 let target = exact.iter().map(|entry| entry.to_f64().unwrap()).collect();
                 Case { graph: SmallGraph::from_graph(&graph).unwrap(), target }
             });
-            let batch = Batch::new(cases.collect(), 2);
+            let batch =
+                Batch::new(cases.collect(), super::super::Growth { edges: 2, both_ways: false });
             let mut values = Values::<f64>::new(&batch);
             let slot = values.evaluate(job.productions(), &mut state.derivation());
             assert_eq!(batch.misses(values.get(slot), 0.0).count(), 0, "{formula}");

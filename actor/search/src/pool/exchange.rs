@@ -7,12 +7,18 @@
 use rand::Rng as _;
 
 use super::members::Pool;
-use crate::{Rng, t};
+use crate::Rng;
 
 /// Coordinates are small rationals; anything below this is rounding.
 const ZERO: f64 = 1e-5;
 /// Terms decide, and rule costs break ties.
 const TERMS_PER_COST: f64 = 0.01;
+/// Sentences that the basis holds beyond the formula's, and how many of them are new each round.
+const SPARES: usize = 16;
+const NEWCOMERS: usize = 4;
+const STEPS: usize = 3000;
+/// In terms. It falls to zero over the steps.
+const TEMPERATURE: f64 = 0.5;
 
 /// The candidates and the target, each as a combination of a basis.
 struct Tableau {
@@ -25,30 +31,38 @@ struct Tableau {
     prices: Vec<f64>,
 }
 
-/// The basis for the next round, in ascending order: the sentences of a short formula, and at most
-/// `spares` others that widen the span for later exchanges.
-pub fn choose(pool: &Pool, spares: usize, rng: &mut Rng) -> Vec<usize> {
+/// The basis for the next round, in ascending order: the sentences of a short formula, and a few
+/// others that widen the span for later exchanges.
+pub fn choose(pool: &Pool, rng: &mut Rng) -> Vec<usize> {
     let (coordinates, outside) = pool.fit.split_candidates();
     let (rank, members) = (pool.fit.rank(), &pool.members);
     let (inside, outside): (Vec<usize>, Vec<usize>) =
         (rank..members.len()).partition(|&k| outside[(k - rank, k - rank)] < 1e-11);
     let unscaled = |shares: &[f64], scale: f64| -> Vec<f64> {
-        shares.iter().zip(members).map(|(share, member)| clean(share * scale / member.scale)).collect()
+        shares
+            .iter()
+            .zip(members)
+            .map(|(share, member)| clean(share * scale / member.scale))
+            .collect()
     };
     let mut target = unscaled(pool.fit.coefficients(), pool.batch.scale());
     let largest = target.iter().fold(ZERO, |largest, x| x.abs().max(largest));
     target.iter_mut().for_each(|coefficient| *coefficient /= largest.min(1.0));
-    let columns = inside.iter().map(|&k| unscaled(coordinates.col_as_slice(k - rank), members[k].scale));
+    let columns =
+        inside.iter().map(|&k| unscaled(coordinates.col_as_slice(k - rank), members[k].scale));
     let mut tableau = Tableau {
         basis: (0..rank).collect(),
         columns: columns.collect(),
         candidates: inside,
         target,
-        prices: members.iter().map(|member| 1.0 + TERMS_PER_COST * f64::from(member.cost)).collect(),
+        prices: members
+            .iter()
+            .map(|member| 1.0 + TERMS_PER_COST * f64::from(member.cost))
+            .collect(),
     };
     let (mut chosen, mut unused) = tableau.anneal(rng);
-    let newcomers = outside.len().min(t!("NEW", 4) as usize);
-    while unused.len() + newcomers > spares.max(newcomers) {
+    let newcomers = outside.len().min(NEWCOMERS);
+    while unused.len() + newcomers > SPARES {
         unused.swap_remove(rng.random_range(0..unused.len()));
     }
     chosen.extend(unused.iter().chain(&outside[..newcomers]));
@@ -61,8 +75,8 @@ impl Tableau {
     fn anneal(&mut self, rng: &mut Rng) -> (Vec<usize>, Vec<usize>) {
         let mut price = self.price();
         // The start is held against a handicap, so that the formula keeps moving between rounds.
-        let mut best = (price + t!("HANDICAP", 1.0) * rng.random::<f64>().powi(3), self.split());
-        let steps = if self.columns.is_empty() { 0 } else { t!("STEPS", 3000) as usize };
+        let mut best = (price + rng.random::<f64>().powi(3), self.split());
+        let steps = if self.columns.is_empty() { 0 } else { STEPS };
         for step in 0..steps {
             let column = rng.random_range(0..self.columns.len());
             let usable = |&row: &usize| (0.2..5.0).contains(&self.columns[column][row].abs());
@@ -70,7 +84,7 @@ impl Tableau {
             let row = (0..self.basis.len()).filter(usable).nth(rng.random_range(0..count.max(1)));
             let Some(row) = row else { continue };
             let after = self.price_after(column, row);
-            let temperature = t!("TEMP", 0.5) * (1.0 - step as f64 / steps as f64);
+            let temperature = TEMPERATURE * (1.0 - step as f64 / steps as f64);
             if after - price <= -temperature * rng.random::<f64>().ln() {
                 self.exchange(column, row);
                 price = after;

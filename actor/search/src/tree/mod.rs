@@ -123,10 +123,20 @@ impl Tree {
     }
 
     /// A rollout from the root that the tree neither guides nor remembers.
-    pub fn draw(&mut self, prior: &mut impl Prior, reward: &mut impl Reward, rng: &mut Rng) {
+    pub fn draw(&mut self, prior: &impl Prior, reward: &mut impl Reward, rng: &mut Rng) {
         self.state.clone_from(&self.root_state);
         self.roll_out(prior, rng);
         reward.reward(self.state.derivation(), rng);
+    }
+
+    /// Backs up a reward that an earlier simulation of `derivation` has turned out to deserve.
+    pub fn credit(&mut self, derivation: &[RuleId], reward: f32) {
+        let (mut node, mut rules) = (Some(self.root), derivation.iter());
+        while let Some(index) = node.filter(|&index| self.nodes[index].visits > 0.0) {
+            self.nodes[index].total += reward;
+            let mut children = self.nodes[index].children();
+            node = rules.next().and_then(|&rule| children.find(|&k| self.nodes[k].rule == rule));
+        }
     }
 
     /// Makes the move that the selection rule prefers. Returns whether the episode goes on.

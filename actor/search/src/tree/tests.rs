@@ -40,7 +40,7 @@ impl Reward for Prefix {
 fn an_episode_derives_the_word_that_rollouts_alone_miss() {
     let (mut tree, mut rng) = (Tree::new(&words(), SELECTION), Rng::seed_from_u64(1));
     let mut by_chance = Prefix(0.0);
-    (0..2000).for_each(|_| tree.draw(&mut Fixed(None), &mut by_chance, &mut rng));
+    (0..2000).for_each(|_| tree.draw(&Fixed(None), &mut by_chance, &mut rng));
     assert!(by_chance.0 < 1.0);
     loop {
         (0..150).for_each(|_| tree.simulate(&mut Fixed(None), &mut Prefix(0.0), &mut rng));
