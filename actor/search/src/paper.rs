@@ -85,7 +85,7 @@ impl PaperSearch {
         if context.is_learning() {
             round.examples.extend(context.tree.root_example());
         }
-        if context.job.spec().policy == Policy::Random || !context.tree.advance(&mut context.rng) {
+        if context.job.spec().policy == Policy::Random || !context.tree.advance() {
             context.tree.clear();
             self.judge = Judge::new(context);
         }

@@ -139,12 +139,12 @@ impl Tree {
         }
     }
 
-    /// Makes the move that the selection rule prefers. Returns whether the episode goes on.
-    pub fn advance(&mut self, rng: &mut Rng) -> bool {
-        if self.nodes[self.root].children.is_empty() {
-            return false;
-        }
-        self.root = self.select(self.root, rng);
+    /// Makes the most visited move. Returns whether the episode goes on.
+    pub fn advance(&mut self) -> bool {
+        let by_visits =
+            |a: &usize, b: &usize| self.nodes[*a].visits.total_cmp(&self.nodes[*b].visits);
+        let Some(child) = self.nodes[self.root].children().max_by(by_visits) else { return false };
+        self.root = child;
         self.automaton.apply(&mut self.root_state, self.nodes[self.root].rule);
         !self.root_state.is_complete()
     }

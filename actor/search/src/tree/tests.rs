@@ -45,7 +45,7 @@ fn an_episode_derives_the_word_that_rollouts_alone_miss() {
     loop {
         (0..150).for_each(|_| tree.simulate(&mut Fixed(None), &mut Prefix(0.0), &mut rng));
         words().check(&tree.root_example().unwrap()).unwrap();
-        if !tree.advance(&mut rng) {
+        if !tree.advance() {
             break;
         }
     }
