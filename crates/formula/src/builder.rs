@@ -3,7 +3,7 @@
 use num_traits::{One, Zero};
 use rustc_hash::FxHashMap;
 
-use crate::error::{MAX_BITS, MAX_FACTORS, MAX_NODES};
+use crate::error::{MAX_BITS, MAX_FACTORS, MAX_NODES, MAX_TOTAL_BITS};
 use crate::{Error, Formula, Id, Node, Rational};
 
 /// Builds a [`Formula`] from the leaves up.
@@ -26,7 +26,8 @@ impl Builder {
 
     /// The id of `node`, whose operands must come from this builder.
     ///
-    /// Scalar factors move out of products, so that `(2 * A) @ A` shares the product `A @ A`.
+    /// Scalar factors move out of products, so that `(2 * A) @ A` shares the product `A @ A`,
+    /// and two transposes cancel.
     pub fn add(&mut self, node: Node) -> Id {
         if let Node::Sum(terms) = node {
             return self.add_sum(terms);
@@ -39,8 +40,15 @@ impl Builder {
             }
             None => operand,
         });
-        let id = match self.ids.get(&node) {
-            Some(&id) => id,
+        let undone = match node {
+            Node::Transpose(x) => match self.nodes[x.index()] {
+                Node::Transpose(inner) => Some(inner),
+                _ => None,
+            },
+            _ => None,
+        };
+        let id = match undone.or_else(|| self.ids.get(&node).copied()) {
+            Some(id) => id,
             None => {
                 let id = self.push(node.clone());
                 self.ids.insert(node, id);
@@ -167,21 +175,33 @@ fn check_limits(formula: &Formula) -> Result<(), Error> {
     if formula.nodes.len() > MAX_NODES {
         return Err(Error::TooManyNodes);
     }
-    let mut factors: Vec<usize> = Vec::with_capacity(formula.nodes.len());
+    // For each node, the most factors in a product and a bound on the bits of its coefficients.
+    let mut sizes: Vec<(usize, u64)> = Vec::with_capacity(formula.nodes.len());
     for node in &formula.nodes {
-        let operands = node.operands().into_iter().map(|operand| factors[operand.index()]);
-        let count = match node {
-            Node::A | Node::I | Node::J => 1,
+        let (mut factors, mut bits) = (0, 0);
+        match node {
+            Node::A | Node::I | Node::J => factors = 1,
             Node::Sum(terms) => {
-                terms.iter().try_for_each(|(coefficient, _)| check_coefficient(coefficient))?;
-                operands.max().unwrap_or(0)
+                for (coefficient, x) in terms {
+                    check_coefficient(coefficient)?;
+                    factors = factors.max(sizes[x.index()].0);
+                    bits = bits.max(sizes[x.index()].1 + coefficient.numer().bits() - 1);
+                }
+                bits += u64::from(terms.len().next_power_of_two().ilog2());
             }
-            _ => operands.sum(),
-        };
-        if count > MAX_FACTORS {
-            return Err(Error::TooManyFactors);
+            _ => {
+                for x in node.operands() {
+                    factors += sizes[x.index()].0;
+                    bits += sizes[x.index()].1;
+                }
+            }
         }
-        factors.push(count);
+        if factors > MAX_FACTORS {
+            return Err(Error::TooManyFactors);
+        } else if bits > MAX_TOTAL_BITS {
+            return Err(Error::ScaleTooLarge);
+        }
+        sizes.push((factors, bits));
     }
-    Ok(())
+    formula.denominators_within(MAX_TOTAL_BITS).map(drop).ok_or(Error::ScaleTooLarge)
 }

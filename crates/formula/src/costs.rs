@@ -26,15 +26,9 @@ impl Formula {
     pub fn costs(&self) -> Costs {
         let shapes = self.shapes();
         let whole = self.needed_whole(&shapes);
-        let mut costs = Costs::default();
-        let mut terms: Vec<usize> = Vec::with_capacity(self.nodes.len());
+        let terms = self.term_counts()[self.root().index()];
+        let mut costs = Costs { terms, ..Costs::default() };
         for (node, whole) in self.nodes.iter().zip(whole) {
-            let operands = node.operands().into_iter().map(|operand| terms[operand.index()]);
-            costs.terms = match node {
-                Node::Sum(_) => operands.fold(0, usize::saturating_add),
-                _ => operands.fold(1, usize::saturating_mul),
-            };
-            terms.push(costs.terms);
             match node {
                 Node::Product(x, y) => {
                     let full = [x, y].iter().all(|operand| shapes[operand.index()] == Shape::Full);

@@ -6,6 +6,8 @@ pub(crate) const MAX_NODES: usize = 200_000;
 pub(crate) const MAX_FACTORS: usize = 1_000;
 /// Bits of the numerator or denominator of a coefficient.
 pub(crate) const MAX_BITS: u64 = 512;
+/// Bits that coefficients can reach by multiplying through nested sums and products.
+pub(crate) const MAX_TOTAL_BITS: u64 = 8192;
 /// Parentheses inside one another. Python stops at 200.
 pub(crate) const MAX_NESTING: usize = 200;
 
@@ -24,4 +26,6 @@ pub enum Error {
     TooManyFactors,
     #[error("a coefficient has more than {MAX_BITS} bits, which is the limit")]
     CoefficientTooLarge,
+    #[error("nested sums multiply coefficients to over {MAX_TOTAL_BITS} bits, which is the limit")]
+    ScaleTooLarge,
 }

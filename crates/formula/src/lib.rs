@@ -10,6 +10,7 @@
 //! ```
 
 mod builder;
+mod codegen;
 mod costs;
 mod error;
 mod evaluate;
@@ -19,6 +20,7 @@ mod listing;
 mod parser;
 mod printer;
 mod shape;
+mod terms;
 mod typeset;
 
 pub use builder::Builder;

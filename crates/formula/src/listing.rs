@@ -60,16 +60,9 @@ fn names(formula: &Formula) -> Vec<Option<Name>> {
             _ => None,
         };
         let operands = node.operands();
-        let mut inline = operands.iter().map(|operand| leaves[operand.index()]).sum::<usize>();
-        let trivial = match node {
-            Node::Transpose(x) => {
-                inline == 1 && !matches!(formula.nodes[x.index()], Node::Transpose(_))
-            }
-            _ => operands.is_empty(),
-        };
-        if !trivial && operands.len() == 1 {
-            inline += 1;
-        }
+        let inline = operands.iter().map(|operand| leaves[operand.index()]).sum::<usize>();
+        // A leaf, or the transpose of a leaf or a name.
+        let trivial = inline <= 1;
         let (letter, number) = match power {
             _ if index == formula.root().index() => ('F', None),
             _ if trivial || (uses[index] == 1 && inline <= MAX_INLINE_LEAVES) => (' ', None),

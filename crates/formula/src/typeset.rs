@@ -52,8 +52,7 @@ impl Notation for Latex {
     }
 
     fn transpose(operand: &str) -> String {
-        let gap = if operand.ends_with("\\top}") { "{}" } else { "" };
-        format!("{operand}{gap}^{{\\top}}")
+        format!("{operand}^{{\\top}}")
     }
 
     fn bridge(operands: [String; 5]) -> String {

@@ -13,8 +13,10 @@
 mod anatomy;
 mod canonical;
 mod combination;
+mod drawing;
 mod error;
 mod expansion;
+mod layout;
 mod number;
 mod obstacle;
 mod optimize;

@@ -63,7 +63,7 @@ impl Pattern {
     }
 
     /// `i` and `j` for the roots, and numbers from 1 for the others.
-    fn label(&self, node: usize) -> String {
+    pub(crate) fn label(&self, node: usize) -> String {
         match (node, self.roots().1) {
             (0, _) => "i".to_owned(),
             (1, 1) => "j".to_owned(),
