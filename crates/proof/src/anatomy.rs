@@ -48,18 +48,29 @@ pub(crate) struct Cut {
     pub filling: PatternId,
 }
 
+/// A pattern as `rest` with its rows, or else its columns, scaled by the sums of `summed`.
+#[derive(Clone, Copy)]
+pub(crate) struct Pairing {
+    pub summed: PatternId,
+    pub rest: PatternId,
+    pub rows: bool,
+    /// `summed * rest`
+    pub partner: PatternId,
+}
+
 /// A table that also remembers how its patterns come apart.
 pub(crate) struct Anatomy {
     pub table: Table,
     factors: FxHashMap<PatternId, Rc<Factors>>,
     cuts: FxHashMap<PatternId, Rc<[Cut]>>,
     views: FxHashMap<PatternId, Rc<[PatternId]>>,
+    pairings: FxHashMap<PatternId, Rc<[Pairing]>>,
 }
 
 impl Anatomy {
     pub fn new(directed: bool) -> Self {
-        let (factors, cuts, views) = Default::default();
-        Self { table: Table::new(directed), factors, cuts, views }
+        let (factors, cuts, views, pairings) = Default::default();
+        Self { table: Table::new(directed), factors, cuts, views, pairings }
     }
 
     pub fn factors(&mut self, id: PatternId) -> Rc<Factors> {
@@ -107,6 +118,47 @@ impl Anatomy {
         views.sort_unstable();
         views.dedup();
         self.views.entry(weight).or_insert(views.into()).clone()
+    }
+
+    /// Each way to take one weight off a pattern that has a link.
+    pub fn pairings(&mut self, id: PatternId) -> Rc<[Pairing]> {
+        if let Some(known) = self.pairings.get(&id) {
+            return known.clone();
+        }
+        let Factors { links, left, right } = &*self.factors(id);
+        let mut pairings = Vec::new();
+        for at in (0..left.len() + right.len()).filter(|_| !links.is_empty()) {
+            let (mut left, mut right, rows) = (left.clone(), right.clone(), at < left.len());
+            let weight = if rows { left.remove(at) } else { right.remove(at - left.len()) };
+            let rest = self.compose(&left, links, &right);
+            for &view in self.views(weight).iter() {
+                let summed = if rows { view } else { self.table.transpose(view) };
+                let partner = self.table.parallel(summed, rest);
+                pairings.extend(partner.map(|partner| Pairing { summed, rest, rows, partner }));
+            }
+        }
+        self.pairings.entry(id).or_insert(pairings.into()).clone()
+    }
+
+    /// The pattern with these factors and two roots.
+    pub fn compose(
+        &mut self,
+        left: &[PatternId],
+        links: &[PatternId],
+        right: &[PatternId],
+    ) -> PatternId {
+        let (left, right) = (self.product_of(left), self.product_of(right));
+        let table = &mut self.table;
+        let core = links.iter().try_fold(PatternId::ONES, |core, &link| table.parallel(core, link));
+        let scaled = table.series(left, core.expect("links keep the roots apart"));
+        table.series(scaled, right)
+    }
+
+    /// The diagonal pattern with these weights.
+    pub fn product_of(&mut self, weights: &[PatternId]) -> PatternId {
+        weights
+            .iter()
+            .fold(PatternId::IDENTITY, |product, &weight| self.table.series(product, weight))
     }
 
     fn series_cuts(&mut self, pattern: &Pattern) -> Vec<Cut> {

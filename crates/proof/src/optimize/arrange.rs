@@ -1,13 +1,14 @@
-//! Writes a sum with its common factors taken out.
-//!
-//! This changes neither the dense products nor the terms, only the quadratic work and the looks.
+//! Writes a sum with few terms, and with its common factors taken out.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use grl_formula::{Id, Node};
 
+use rustc_hash::FxHashSet;
+
 use super::planner::Planner;
+use crate::anatomy::Pairing;
 use crate::combination::Combination;
 use crate::number::Number;
 use crate::table::PatternId;
@@ -29,11 +30,11 @@ impl Term {
 impl Planner<'_> {
     /// The sum of `terms` and some free patterns.
     pub fn arrange(&mut self, mut terms: Vec<Term>, free: &Combination) -> Id {
+        let free = self.pair_up(free, &mut terms);
         let mut halves = Vec::new();
-        let mirrored = self.transposed(free) == *free;
         for (pattern, coefficient) in free.terms() {
             let mirror = self.shared.anatomy.table.transpose(*pattern);
-            if !mirrored || mirror == *pattern {
+            if mirror == *pattern || free.get(mirror) != Some(coefficient) {
                 terms.push(self.term(*pattern, coefficient));
             } else if self.leaning(*pattern) > self.leaning(mirror) {
                 halves.push(self.term(*pattern, coefficient));
@@ -46,6 +47,31 @@ impl Planner<'_> {
             sum.extend([half, self.add(Node::Transpose(half))].map(|id| (Number::ONE, id)));
         }
         self.sum(sum)
+    }
+
+    /// With `D` the row sums of `M`, writes `D @ X - M * X` as the one term `(M @ J) * X`, and the
+    /// same for columns. Returns the patterns that found no partner.
+    fn pair_up(&mut self, free: &Combination, terms: &mut Vec<Term>) -> Combination {
+        let mut paired = FxHashSet::default();
+        for (pattern, coefficient) in free.terms() {
+            let wanted = -coefficient;
+            let pairings = self.shared.anatomy.pairings(*pattern);
+            self.shared.work += 1 + pairings.len();
+            let fitting = pairings.iter().find(|pairing| {
+                free.get(pairing.partner) == Some(&wanted)
+                    && !paired.contains(pattern)
+                    && !paired.contains(&pairing.partner)
+                    && self.is_free(pairing.summed)
+            });
+            let Some(&Pairing { partner, summed, rest, rows }) = fitting else { continue };
+            paired.extend([*pattern, partner]);
+            let (summed, ones) = (self.pattern(summed), self.add(Node::J));
+            let sums = if rows { Node::Product(summed, ones) } else { Node::Product(ones, summed) };
+            let mut term = self.term(rest, coefficient);
+            term.factors.push(self.add(sums));
+            terms.push(term);
+        }
+        free.filter_map(|pattern| (!paired.contains(&pattern)).then_some(pattern))
     }
 
     /// Prefers, of a pattern and its transpose, the one with its weights on the left.

@@ -23,6 +23,8 @@ pub(super) enum Question {
     Cut(PatternId),
     /// Whether a known product that has this chain is used for a part of a sum.
     Reuse(PatternId),
+    /// Which operand of the product with this chain, if any, loses its diagonal.
+    Hollow(PatternId),
 }
 
 /// Where a plan departs from the greedy rules.
@@ -39,6 +41,8 @@ pub(super) struct Choices {
 pub(super) struct Trace {
     /// The hash of each question and its number of answers.
     pub questions: Vec<(u64, usize)>,
+    /// The same for questions that can change only the number of terms.
+    pub refinements: Vec<(u64, usize)>,
     /// Links that were built on their own.
     pub built_links: Vec<PatternId>,
     /// Chains that needed a product.
@@ -52,7 +56,10 @@ impl Choices {
             return 0;
         }
         let key = FxBuildHasher.hash_one(question);
-        trace.questions.push((key, answers));
+        match question {
+            Question::Hollow(_) => trace.refinements.push((key, answers)),
+            _ => trace.questions.push((key, answers)),
+        }
         self.answers.get(&key).map_or(0, |&rank| rank.min(answers - 1))
     }
 }

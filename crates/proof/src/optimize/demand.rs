@@ -61,7 +61,8 @@ impl Planner<'_> {
                 continue;
             };
             let mut mask = factors.links.clone();
-            let chain = self.compose(&factors.left, &[mask.remove(at)], &factors.right);
+            let chain =
+                self.shared.anatomy.compose(&factors.left, &[mask.remove(at)], &factors.right);
             by_mask.entry(mask).or_default().push((chain, coefficient));
         }
         // Small products come first, for the larger ones may be able to use them.
@@ -69,7 +70,7 @@ impl Planner<'_> {
         by_mask.sort_by_key(|(_, chains)| chains.iter().map(|chain| self.size(chain.0)).max());
         let (mut terms, mut rest) = (Vec::new(), Combination::from_iter(rest));
         for (links, chains) in by_mask {
-            let mask = self.compose(&[], &links, &[]);
+            let mask = self.shared.anatomy.compose(&[], &links, &[]);
             let (built, left_over) = self.chains(chains.into_iter().collect());
             rest = rest.plus(&Number::ONE, &self.masked(mask, &left_over));
             let mask: Vec<Id> = links.iter().map(|&link| self.link(link)).collect();
@@ -92,8 +93,8 @@ impl Planner<'_> {
             let on_left = at < left.len();
             let weight = if on_left { left.remove(at) } else { right.remove(at - left.len()) };
             let scaled = match self.shared.anatomy.table.get(pattern).merged {
-                true => self.product_of(&left),
-                false => self.compose(&left, &factors.links, &right),
+                true => self.shared.anatomy.product_of(&left),
+                false => self.shared.anatomy.compose(&left, &factors.links, &right),
             };
             let members = by_context.entry((scaled, on_left)).or_default();
             members.push((pattern, weight, coefficient));
@@ -148,19 +149,6 @@ impl Planner<'_> {
         (!self.is_free(factors[carrier])).then_some(carrier)
     }
 
-    fn compose(
-        &mut self,
-        left: &[PatternId],
-        links: &[PatternId],
-        right: &[PatternId],
-    ) -> PatternId {
-        let (left, right) = (self.product_of(left), self.product_of(right));
-        let table = &mut self.shared.anatomy.table;
-        let core = links.iter().try_fold(PatternId::ONES, |core, &link| table.parallel(core, link));
-        let scaled = table.series(left, core.expect("links keep the roots apart"));
-        table.series(scaled, right)
-    }
-
     /// The weight on the rows, or else on the columns, of a pattern; and the pattern without it.
     pub fn strip(&mut self, pattern: PatternId, rows: bool) -> (PatternId, PatternId) {
         self.shared.work += 2;
@@ -171,7 +159,10 @@ impl Planner<'_> {
         if weights.is_empty() {
             return (PatternId::IDENTITY, pattern);
         }
-        (self.product_of(weights), self.compose(left, &factors.links, right))
+        (
+            self.shared.anatomy.product_of(weights),
+            self.shared.anatomy.compose(left, &factors.links, right),
+        )
     }
 
     pub fn masked(&mut self, mask: PatternId, combination: &Combination) -> Combination {

@@ -189,12 +189,10 @@ impl<'a> Planner<'a> {
 
     /// The diagonal patterns that scale the rows and the columns.
     pub fn weights(&mut self, factors: &Factors) -> (PatternId, PatternId) {
-        (self.product_of(&factors.left), self.product_of(&factors.right))
-    }
-
-    pub fn product_of(&mut self, weights: &[PatternId]) -> PatternId {
-        let table = &mut self.shared.anatomy.table;
-        weights.iter().fold(PatternId::IDENTITY, |product, &weight| table.series(product, weight))
+        (
+            self.shared.anatomy.product_of(&factors.left),
+            self.shared.anatomy.product_of(&factors.right),
+        )
     }
 
     /// `left @ core @ right` for diagonal patterns.
@@ -241,6 +239,16 @@ impl<'a> Planner<'a> {
     pub fn transposed(&mut self, combination: &Combination) -> Combination {
         self.shared.work += combination.len();
         combination.filter_map(|pattern| Some(self.shared.anatomy.table.transpose(pattern)))
+    }
+
+    /// `rows @ x @ columns`
+    pub fn scaled(&mut self, rows: PatternId, x: &Combination, columns: PatternId) -> Combination {
+        self.shared.work += 2 * x.len();
+        let table = &mut self.shared.anatomy.table;
+        x.filter_map(|pattern| {
+            let scaled = table.series(rows, pattern);
+            Some(table.series(scaled, columns))
+        })
     }
 
     /// `x @ y`

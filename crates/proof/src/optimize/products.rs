@@ -67,11 +67,15 @@ impl Planner<'_> {
             }
             self.build_group(&mut groups, &open, halved, &mut progress);
         }
-        let Progress { mut terms, halves, rest } = progress;
+        let Progress { mut terms, mut halves, rest } = progress;
         terms.reverse();
-        if !halves.is_empty() {
-            let half = self.sum(halves);
-            terms.splice(..0, [half, self.add(Node::Transpose(half))].map(|id| (Number::ONE, id)));
+        let half = match halves.len() {
+            0 | 1 => halves.pop(),
+            _ => Some((Number::ONE, self.sum(halves))),
+        };
+        if let Some((amount, half)) = half {
+            let both = [half, self.add(Node::Transpose(half))].map(|id| (Number::ONE, id));
+            terms.insert(0, (amount, self.sum(both.into())));
         }
         (terms, rest)
     }
@@ -142,11 +146,30 @@ impl Planner<'_> {
         if size(&bare_right) < size(&bare_left) {
             self.combination(&bare_right);
         }
-        let product = Node::Product(self.combination(&bare_left), self.combination(&bare_right));
-        let (id, bare_value) = (self.add(product), self.series(&bare_left, &bare_right));
+        let (id, bare_value) = self.product([bare_left, bare_right]);
         self.learn_product(id, &bare_value);
-        let (id, value) = (self.scale(rows, id, columns), self.series(&left, &right));
+        let id = self.scale(rows, id, columns);
+        let value = self.scaled(rows, &bare_value, columns);
         self.take_product(&x * &y, id, &value, halved, progress);
+    }
+
+    /// The node and the value of a product, perhaps with one operand masked by `J`. That changes
+    /// the value by free patterns only, and saves a term for each that the sum had anyway.
+    fn product(&mut self, operands: [Combination; 2]) -> (Id, Combination) {
+        let mut ids = operands.each_ref().map(|operand| self.combination(operand));
+        let value = self.series(&operands[0], &operands[1]);
+        let question = Question::Hollow(value.patterns().last().unwrap_or(PatternId::IDENTITY));
+        let mut lost = Combination::default();
+        if let Some(side) = self.choose(question, &[None, Some(1), Some(0)]) {
+            let mut diagonal = operands.clone();
+            diagonal[side] = self.masked(PatternId::IDENTITY, &operands[side]);
+            let change = self.series(&diagonal[0], &diagonal[1]);
+            if !change.is_empty() && self.dear_part(&change).is_empty() {
+                let mask = self.add(Node::J);
+                (ids[side], lost) = (self.add(Node::Hadamard(mask, ids[side])), change);
+            }
+        }
+        (self.add(Node::Product(ids[0], ids[1])), value.plus(&Number::MINUS_ONE, &lost))
     }
 
     fn take_product(

@@ -203,8 +203,7 @@ impl Planner<'_> {
         found.truncate(MAX_SOURCES);
         let source = |(weights @ [rows, columns], index): ([PatternId; 2], usize)| {
             let (id, value) = self.products.all[index].clone();
-            let value = self.series(&Combination::of(rows), &value);
-            let value = self.series(&value, &Combination::of(columns));
+            let value = self.scaled(rows, &value, columns);
             Source { id, weights, dear: self.dear_part(&value), value }
         };
         found.into_iter().map(source).collect()

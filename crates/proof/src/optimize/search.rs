@@ -1,5 +1,7 @@
 //! Threshold accepting over the planner's choices.
 
+use std::rc::Rc;
+
 use grl_formula::{Costs, Formula, Rational};
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
@@ -22,27 +24,47 @@ const PRODUCT: usize = 1024;
 pub(super) fn run(expansion: &Expansion, directed: bool, effort: Effort) -> Result<Formula, Error> {
     let mut search = Search::new(expansion, directed);
     let patterns = search.off_diagonal.len() + search.diagonal.len();
+    // Whichever budget is spent first ends the search.
     let (work, plans) = match effort {
-        Effort::Quick => (4_000_000, 20 * patterns),
-        Effort::Full => (100 * 1_000_000 + 300_000 * patterns.min(1_200), 400 * patterns),
+        Effort::Quick => (2_500_000, 20 * patterns),
+        Effort::Full => (70_000_000 + 200_000 * patterns.min(1_200), 200 * patterns),
     };
-    let start = search.first_plans()?;
-    // Small problems are better served by several short runs than by a long one.
-    let each = search.shared.work / search.plans;
-    let runs = (work / each).min(plans) / (40 * patterns + 1);
-    let runs = runs.clamp(1, 10);
-    let spent = search.shared.work;
-    for _ in 0..runs {
-        search.anneal(start.clone(), work.saturating_sub(spent) / runs, plans / runs);
+    let start = search.first_plans(work)?;
+    let work = work.saturating_sub(search.shared.work);
+    // A small problem is better served by several short walks than by a long one.
+    let affordable = plans.min(work / (search.shared.work / search.plans));
+    let walks = (affordable / (20 * patterns + 1)).clamp(1, 10);
+    let mut best = start.clone();
+    for _ in 0..walks {
+        let explored =
+            search.walk(start.clone(), Phase::Explore, work / walks / 8 * 7, plans / walks);
+        let polished = search.walk(explored, Phase::Polish, work / walks / 8, plans / walks / 2);
+        best = best.or_cheaper(&polished);
     }
-    Ok(search.best.expect("the first plans gave a formula").1)
+    Ok(Rc::unwrap_or_clone(best.formula))
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Phase {
+    /// Looks for fewer products, at first also by way of dearer plans.
+    Explore,
+    /// Looks for fewer terms.
+    Polish,
 }
 
 #[derive(Clone)]
 struct Plan {
     choices: Choices,
     trace: Trace,
+    formula: Rc<Formula>,
     costs: Costs,
+}
+
+impl Plan {
+    fn or_cheaper(self, other: &Self) -> Self {
+        let key = |plan: &Self| (rank(plan.costs), plan.formula.nodes().len());
+        if key(other) < key(&self) { other.clone() } else { self }
+    }
 }
 
 struct Search {
@@ -50,7 +72,6 @@ struct Search {
     off_diagonal: Combination,
     diagonal: Combination,
     rng: Xoshiro256PlusPlus,
-    best: Option<(Costs, Formula)>,
     plans: usize,
 }
 
@@ -67,7 +88,7 @@ impl Search {
         let without_bridges = Reach::new(Operators { bridge: false, ..ALL_OPERATORS });
         let shared = Shared { anatomy, with_bridges, without_bridges, work: 0 };
         let rng = Xoshiro256PlusPlus::seed_from_u64(0);
-        Self { shared, off_diagonal, diagonal, rng, best: None, plans: 0 }
+        Self { shared, off_diagonal, diagonal, rng, plans: 0 }
     }
 
     fn plan(&mut self, mut choices: Choices) -> Result<Plan, Error> {
@@ -83,21 +104,18 @@ impl Search {
         self.shared.work += 30 * (self.shared.anatomy.table.stored - stored);
         self.plans += 1;
 
-        let formula = formula?;
-        let costs = formula.costs();
-        if self.best.as_ref().is_none_or(|(best, shortest)| {
-            (rank(costs), formula.nodes().len()) < (rank(*best), shortest.nodes().len())
-        }) {
-            self.best = Some((costs, formula));
-        }
-        Ok(Plan { choices, trace, costs })
+        let formula = Rc::new(formula?);
+        Ok(Plan { choices, trace, costs: formula.costs(), formula })
     }
 
     /// The greedy plan, improved by building first what it had to build anyway, and small links.
-    fn first_plans(&mut self) -> Result<Plan, Error> {
+    fn first_plans(&mut self, work: usize) -> Result<Plan, Error> {
         let greedy = self.plan(Choices::default())?;
         let mut best = greedy.clone();
         for nodes in 2..=5 {
+            if self.shared.work > work {
+                break;
+            }
             let mut early_links = greedy.trace.built_links.clone();
             for &chain in &greedy.trace.chains {
                 early_links.extend(&self.shared.anatomy.factors(chain).links);
@@ -105,48 +123,56 @@ impl Search {
             let forced = greedy.trace.built_links.len();
             let small = |link: &mut PatternId| self.shared.anatomy.table.get(*link).nodes > nodes;
             early_links.extract_if(forced.., small).for_each(drop);
-            let plan = self.plan(Choices { early_links, ..Choices::default() })?;
-            if self.energy(&plan) < self.energy(&best) {
-                best = plan;
-            }
+            best = best.or_cheaper(&self.plan(Choices { early_links, ..Choices::default() })?);
         }
         Ok(best)
     }
 
+    /// A bridge weighs four products, and a term for every pattern a quarter of one.
     fn energy(&self, Plan { costs, .. }: &Plan) -> usize {
         let patterns = self.off_diagonal.len() + self.diagonal.len() + 1;
-        let terms = costs.terms.saturating_mul(256) / patterns;
-        PRODUCT * (4 * costs.bridges + costs.dense_products) + terms
+        let terms = costs.terms.saturating_mul(PRODUCT / 4) / patterns;
+        terms.saturating_add(PRODUCT * (4 * costs.bridges + costs.dense_products))
     }
 
-    /// Walks from plan to plan, at first also to slightly dearer ones, until either budget is spent.
-    fn anneal(&mut self, mut current: Plan, work: usize, plans: usize) {
-        let begun = self.shared.work;
+    /// Walks from plan to plan until either budget is spent, and returns the cheapest it met.
+    fn walk(&mut self, mut current: Plan, phase: Phase, work: usize, plans: usize) -> Plan {
+        let (begun, mut best) = (self.shared.work, current.clone());
         for step in 0..plans {
             let spent = self.shared.work - begun;
             if spent >= work {
-                return;
+                break;
             }
-            let progress = (spent as f64 / work as f64).max(step as f64 / plans as f64);
             let mut choices = current.choices.clone();
-            self.mutate(&mut choices, &current.trace);
-            while self.rng.random_ratio(30, 100) {
-                self.mutate(&mut choices, &current.trace);
+            self.mutate(&mut choices, &current.trace, phase);
+            while self.rng.random_ratio(3, 10) {
+                self.mutate(&mut choices, &current.trace, phase);
             }
             // A plan past the limits of a formula is merely a bad plan.
             let Ok(mut next) = self.plan(choices) else { continue };
+            best = best.or_cheaper(&next);
+            let progress = (spent as f64 / work as f64).max(step as f64 / plans as f64);
+            let heat =
+                if phase == Phase::Explore { PRODUCT as f64 * 1.1 * (1.0 - progress) } else { 0.0 };
             let luck: f64 = self.rng.random();
-            let allowance = (1400.0 * (1.0 - progress) * luck * luck) as usize;
-            if self.energy(&next) <= self.energy(&current) + allowance {
-                let asked: FxHashSet<u64> = next.trace.questions.iter().map(|q| q.0).collect();
+            if self.energy(&next)
+                <= self.energy(&current).saturating_add((heat * luck * luck) as usize)
+            {
+                let asked = next.trace.questions.iter().chain(&next.trace.refinements);
+                let asked: FxHashSet<u64> = asked.map(|question| question.0).collect();
                 next.choices.answers.retain(|question, _| asked.contains(question));
                 current = next;
             }
         }
+        best
     }
 
-    fn mutate(&mut self, choices: &mut Choices, trace: &Trace) -> Option<()> {
-        match self.rng.random_range(0..10) {
+    /// Changes one choice, unless there is none of the kind drawn.
+    fn mutate(&mut self, choices: &mut Choices, trace: &Trace, phase: Phase) -> Option<()> {
+        if phase == Phase::Polish && self.rng.random() {
+            return self.answer_otherwise(choices, &trace.refinements);
+        }
+        match self.rng.random_range(0..7) {
             0 => choices.early_links.push(*trace.built_links.choose(&mut self.rng)?),
             1 | 2 => {
                 let chain = *trace.chains.choose(&mut self.rng)?;
@@ -156,14 +182,19 @@ impl Search {
                 let gone = *choices.early_links.choose(&mut self.rng)?;
                 choices.early_links.retain(|&link| link != gone);
             }
-            _ => {
-                let &(question, answers) = trace.questions.choose(&mut self.rng)?;
-                let old = choices.answers.get(&question).copied().unwrap_or(0);
-                choices
-                    .answers
-                    .insert(question, (old + self.rng.random_range(1..answers)) % answers);
-            }
+            _ => self.answer_otherwise(choices, &trace.questions)?,
         }
+        Some(())
+    }
+
+    fn answer_otherwise(
+        &mut self,
+        choices: &mut Choices,
+        questions: &[(u64, usize)],
+    ) -> Option<()> {
+        let &(question, answers) = questions.choose(&mut self.rng)?;
+        let rank = choices.answers.entry(question).or_default();
+        *rank = (*rank + self.rng.random_range(1..answers)) % answers;
         Some(())
     }
 
