@@ -19,7 +19,7 @@ const MAX_WORK: usize = 500_000;
 const STYLE: &str = "<style>\
 text{font:14px sans-serif;fill:#1f2933}.heading{font-weight:bold}\
 .plus{fill:#0b6e4f;font-weight:bold}.minus{fill:#b42318;font-weight:bold}\
-.label{font-size:10px;fill:#fff;text-anchor:middle}.cell{fill:#f5f7fa}\
+.label{font-size:11px;font-weight:bold;fill:#fff;text-anchor:middle}.cell{fill:#f5f7fa}\
 line{stroke:#52606d;stroke-width:1.5}circle,marker path{fill:#1f2933}.root{fill:#1d5fbf}\
 </style>\n<marker id=\"head\" viewBox=\"0 0 6 6\" refX=\"6\" refY=\"3\" markerWidth=\"4.5\" \
 markerHeight=\"4.5\" orient=\"auto\"><path d=\"M0 0L6 3L0 6z\"/></marker>\n";

@@ -100,8 +100,12 @@ impl Expander {
         } else {
             let inner = |p| self.table.get(p).nodes() - 1 - self.table.get(p).roots().1;
             let largest = operands.iter().map(|x| x.patterns().map(inner).max().unwrap_or(0));
-            let ends = if let Node::Bridge(_) = node { 4 } else { 3 };
-            if ends + largest.sum::<usize>() > MAX_NODES + 1 {
+            let ends = match node {
+                Node::Bridge(_) => 4,
+                Node::Product(..) => 3,
+                _ => 2,
+            };
+            if ends + largest.sum::<usize>() > MAX_NODES {
                 return Err(Error::PatternTooLarge);
             }
             lengths.fold(1, usize::saturating_mul)

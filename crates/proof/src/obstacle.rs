@@ -90,3 +90,46 @@ impl Reach {
             })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rustc_hash::FxHashSet;
+
+    use super::*;
+    use crate::table::Table;
+
+    /// Every pattern of up to five nodes that the operators build, by applying them until nothing
+    /// is new. Five are enough on the way to four, for only `I * X` loses a node.
+    fn closure(table: &mut Table, transpose: bool) -> FxHashSet<PatternId> {
+        let mut found = vec![PatternId::IDENTITY, PatternId::ONES, PatternId::ARC];
+        let mut seen = FxHashSet::from_iter(found.clone());
+        let mut done_by_nodes = vec![Vec::new(); 7];
+        while let Some(x) = found.pop() {
+            let nodes = table.get(x).nodes();
+            done_by_nodes[nodes].push(x);
+            let mut made = Vec::from_iter(transpose.then(|| table.transpose(x)));
+            for &y in done_by_nodes[..=7 - nodes].iter().flatten() {
+                made.extend([table.series(x, y), table.series(y, x)]);
+                made.extend(table.parallel(x, y));
+            }
+            found.extend(made.into_iter().filter(|&p| table.get(p).nodes <= 5 && seen.insert(p)));
+        }
+        seen
+    }
+
+    #[test]
+    fn reach_is_the_closure_of_the_operators_on_all_patterns_of_four_nodes() {
+        let pairs: Vec<_> = (0..16).map(|at| [at / 4, at % 4]).filter(|[a, b]| a != b).collect();
+        for (directed, transpose) in [(false, false), (true, false), (true, true)] {
+            let mut anatomy = Anatomy::new(directed);
+            let built = closure(&mut anatomy.table, transpose);
+            let mut reach = Reach::new(Operators { bridge: false, transpose });
+            for (subset, root) in (0..1 << 12).flat_map(|subset| [(subset, 0), (subset, 1)]) {
+                let arcs = (0..12).filter(|bit| subset >> bit & 1 == 1).map(|bit| pairs[bit]);
+                let pattern = Pattern::new(&[0, 1, 2, 3], [0, root], directed, arcs.collect());
+                let id = anatomy.table.intern(pattern.clone());
+                assert_eq!(reach.builds(&mut anatomy, id), built.contains(&id), "{pattern}");
+            }
+        }
+    }
+}

@@ -27,7 +27,7 @@ pub(super) fn run(expansion: &Expansion, directed: bool, effort: Effort) -> Resu
     // Whichever budget is spent first ends the search.
     let (work, plans) = match effort {
         Effort::Quick => (2_500_000, 20 * patterns),
-        Effort::Full => (70_000_000 + 200_000 * patterns.min(1_200), 200 * patterns),
+        Effort::Full => (70_000_000 + 200_000 * patterns.min(1_200), 600 * patterns),
     };
     let start = search.first_plans(work)?;
     let work = work.saturating_sub(search.shared.work);

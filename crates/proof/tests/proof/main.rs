@@ -1,0 +1,12 @@
+//! Holds proof, derivation and optimisation against numeric evaluation and brute force.
+
+mod expansion;
+mod optimiser;
+mod random;
+mod verdicts;
+
+use grl_formula::Formula;
+
+fn parse(text: &str) -> Formula {
+    Formula::parse(text).unwrap()
+}

@@ -1,0 +1,91 @@
+//! Outputs and exit statuses.
+
+use serde_json::json;
+
+use crate::grl;
+
+#[test]
+fn verify_proves_refutes_and_refuses() {
+    let verify = |text: &str| grl(&["verify", "-", "--target", "path:2", "--json"], text);
+    let proved = verify("J * (A @ A)");
+    assert_eq!((proved.status, &proved.json()["status"]), (0, &json!("proved")));
+    let refuted = verify("J * (A @ A) + A / 2");
+    let expected = json!({"nodes": 2, "edges": [[0, 1]], "row": 0, "column": 1, "formula_value": "1/2", "target_value": "0"});
+    assert_eq!((refuted.status, &refuted.json()["counterexample"]), (1, &expected));
+    let malformed = verify("X = A\nF = X @");
+    assert_eq!((malformed.status, &*malformed.stdout), (2, ""));
+    assert!(malformed.stderr.contains("stdin: line 2"));
+    let missing = grl(&["verify", "absent.grl", "--target", "path:2"], "");
+    assert!(missing.status == 2 && missing.stderr.contains("absent.grl"));
+}
+
+#[test]
+fn a_file_saved_in_utf16_with_crlf_is_read() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let text = "\u{feff}# für alle\r\nX = A @ A\r\nF = J * X\r\n";
+    std::fs::write(&file, Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes))).unwrap();
+    assert_eq!(grl(&["verify", file.path().to_str().unwrap(), "--target", "path:2"], "").status, 0);
+}
+
+#[test]
+fn optimize_prints_a_formula_that_verify_proves() {
+    let published = grl(&["catalogue", "--target", "path:6", "--source", "voropaev"], "");
+    let optimised = grl(&["optimize", "-", "--quick"], published.stdout);
+    assert!(
+        optimised.stderr.contains("before: 24 dense")
+            && optimised.stderr.contains("after:  5 dense")
+    );
+    assert_eq!(grl(&["verify", "-", "--target", "path:6"], optimised.stdout).status, 0);
+}
+
+#[test]
+fn derive_gives_the_catalogue_entry_or_says_why_there_is_none() {
+    let directory = tempfile::tempdir().unwrap();
+    let target = ["--target", "cycle:5", "--directed"];
+    let run = |command: &[&str]| grl(&[command, &target].concat(), "");
+    let shipped = run(&["catalogue", "--source", "grl"]).stdout;
+    assert_eq!(run(&["derive"]).stdout, shipped);
+    assert_eq!(run(&["catalogue", "--regenerate", directory.path().to_str().unwrap()]).status, 0);
+    assert_eq!(
+        std::fs::read_to_string(directory.path().join("directed-cycle5.grl")).unwrap(),
+        shipped
+    );
+
+    let impossible = grl(&["derive", "--target", "path:9"], "");
+    assert!(impossible.status == 1 && impossible.stderr.contains("{i-1"));
+    assert_eq!(grl(&["derive", "--target", "cycle:2"], "").status, 2);
+    assert_eq!(grl(&["catalogue", "--target", "path:9"], "").status, 2);
+}
+
+#[test]
+fn explain_lists_terms_and_patterns_and_never_overwrites_its_input() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, "J * (A @ (A - 2 * I))").unwrap();
+    let path = file.path().to_str().unwrap();
+    assert_eq!(grl(&["explain", path, "--svg", path], "").status, 2);
+    let text = grl(&["explain", path], "").stdout;
+    for line in ["1 dense product", "-2  J * (A @ I)", "+1  {i-1, j-1}", "-2  {i-j}"] {
+        assert!(text.contains(line), "{line} is not in {text}");
+    }
+    let report = grl(&["explain", path, "--json"], "").json();
+    assert_eq!(
+        (&report["off_diagonal"][1]["coefficient"], &report["diagonal"]),
+        (&json!("-2"), &json!([]))
+    );
+    assert!(grl(&["explain", path, "--svg", "-"], "").stdout.starts_with("<svg"));
+}
+
+#[test]
+fn the_manual_shows_the_costs_of_the_catalogue() {
+    let page = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/results/formulae.md");
+    let page = std::fs::read_to_string(page).unwrap();
+    for entry in grl_catalogue::entries() {
+        let directed = if entry.directed { "directed " } else { "" };
+        let start = format!("| {directed}{} |", entry.target);
+        let row = page.lines().find(|line| line.starts_with(&start)).expect(&start);
+        let costs = entry.formula().costs();
+        let cell =
+            format!("| {} / {} / {}", costs.dense_products, costs.paper_products, costs.terms);
+        assert!(row.contains(&cell), "{row} lacks {cell}");
+    }
+}
