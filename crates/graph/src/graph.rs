@@ -4,6 +4,9 @@ use rand::Rng;
 
 use crate::Error;
 
+/// The most nodes of a graph that is built in a bit matrix on the stack.
+const SMALL: usize = 128;
+
 /// A graph without loops or repeated edges, on the nodes `0..nodes`.
 ///
 /// An undirected edge is stored as two arcs.
@@ -76,7 +79,34 @@ impl Graph {
         Some(union)
     }
 
+    /// As `build`, by way of a bit matrix, which needs no sorting.
+    fn build_small(nodes: usize, directed: bool, edges: &[(u32, u32)]) -> Self {
+        let mut rows = [[0u64; SMALL / 64]; SMALL];
+        let mut set = |tail: u32, head: u32| {
+            rows[tail as usize][head as usize / 64] |= u64::from(tail != head) << (head % 64);
+        };
+        edges.iter().for_each(|&(a, b)| set(a, b));
+        if !directed {
+            edges.iter().for_each(|&(a, b)| set(b, a));
+        }
+        let arcs: u32 = rows[..nodes].as_flattened().iter().map(|word| word.count_ones()).sum();
+        let (mut offsets, mut heads) = (vec![0; nodes + 1], Vec::with_capacity(arcs as usize));
+        for (row, end) in rows.into_iter().zip(&mut offsets[1..]) {
+            for (mut word, first) in row.into_iter().zip((0..).step_by(64)) {
+                while word != 0 {
+                    heads.push(first + word.trailing_zeros());
+                    word &= word - 1;
+                }
+            }
+            *end = heads.len();
+        }
+        Self { directed, offsets, heads }
+    }
+
     fn build(nodes: usize, directed: bool, edges: &[(u32, u32)]) -> Self {
+        if nodes <= SMALL {
+            return Self::build_small(nodes, directed, edges);
+        }
         let proper = || edges.iter().filter(|(a, b)| a != b);
         let mut offsets = vec![0; nodes + 1];
         for &(a, b) in proper() {
@@ -174,11 +204,14 @@ mod tests {
 
     #[test]
     fn loops_and_repeats_are_dropped() {
-        let edges = [(2, 0), (0, 2), (1, 1), (2, 0), (2, 1)];
-        let arcs = |directed| Graph::from_edges(4, directed, edges).unwrap().arcs().collect();
-        let (undirected, directed): (Vec<_>, Vec<_>) = (arcs(false), arcs(true));
-        assert_eq!(undirected, [(0, 2), (1, 2), (2, 0), (2, 1)]);
-        assert_eq!(directed, [(0, 2), (2, 0), (2, 1)]);
+        let edges = [(127, 64), (127, 0), (0, 127), (1, 1), (127, 0)];
+        for nodes in [SMALL, SMALL + 1] {
+            let arcs =
+                |directed| Graph::from_edges(nodes, directed, edges).unwrap().arcs().collect();
+            let (undirected, directed): (Vec<_>, Vec<_>) = (arcs(false), arcs(true));
+            assert_eq!(undirected, [(0, 127), (64, 127), (127, 0), (127, 64)]);
+            assert_eq!(directed, [(0, 127), (127, 0), (127, 64)]);
+        }
     }
 
     #[test]

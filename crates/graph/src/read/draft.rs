@@ -54,11 +54,11 @@ impl Draft {
         Self::new(nodes, names, if symmetric { Way::Both } else { Way::One }, records)
     }
 
-    /// The graph, and how many records were repeats.
+    /// The graph, and how many records were neither loops nor repeats.
     fn build(&self, directed: bool) -> Result<(Graph, usize), Fault> {
         let build = |directed, edges| Graph::from_slice(self.nodes, directed, edges);
         let listed = build(directed, &self.records).map_err(Fault::whole)?;
-        let repeats = self.records.len() - self.loops() - listed.edges();
+        let distinct = listed.edges();
         let reversed = |&(a, b): &(u32, u32)| (b, a);
         let mut arcs: Vec<_> = match self.way {
             Way::Both if directed => self.records.iter().map(reversed).collect(),
@@ -68,14 +68,10 @@ impl Draft {
             _ => Vec::new(),
         };
         if arcs.is_empty() {
-            return Ok((listed, repeats));
+            return Ok((listed, distinct));
         }
         arcs.extend(&self.records);
-        Ok((build(true, &arcs).map_err(Fault::whole)?, repeats))
-    }
-
-    fn loops(&self) -> usize {
-        self.records.iter().filter(|(a, b)| a == b).count()
+        Ok((build(true, &arcs).map_err(Fault::whole)?, distinct))
     }
 }
 
@@ -136,9 +132,10 @@ impl Drafts {
         let (mut loops, mut repeats) = (0, 0);
         let (mut graphs, mut names, mut records) = (Vec::new(), Vec::new(), Vec::new());
         for draft in std::mem::take(&mut self.graphs) {
-            let (graph, repeated) = draft.build(directed)?;
-            loops += draft.loops();
-            repeats += repeated;
+            let (graph, distinct) = draft.build(directed)?;
+            let proper = draft.records.iter().filter(|(a, b)| a != b).count();
+            loops += draft.records.len() - proper;
+            repeats += proper - distinct;
             graphs.push(graph);
             names.push(draft.names);
             records.push(draft.records);

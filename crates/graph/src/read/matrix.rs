@@ -1,5 +1,6 @@
 //! A table that is the adjacency matrix, with or without names along its sides.
 
+use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
 use super::draft::Draft;
@@ -95,6 +96,29 @@ impl<'t> Layout<'t> {
 
 /// Whether the table is a matrix, whole or damaged, rather than an edge list.
 pub fn matches(table: &Table, options: &ReadOptions) -> Result<bool, Fault> {
+    if has_layout(table, options)? {
+        return Ok(true);
+    }
+    // Any table gives two columns, so a matrix with a stray row or column would pass for edges.
+    let head = &table.head[..];
+    let width = head.iter().map(|row| row.fields.len()).max().unwrap_or(0);
+    let is_zero = |cell: &&Cow<str>| !cell.is_empty() && value(cell) == Some(0.0);
+    let zeros = head.iter().flat_map(|row| &row.fields).filter(is_zero).count();
+    let named = head.iter().any(|row| header::named_columns(row).is_some());
+    if width >= 4
+        && 3 * zeros >= width * head.len()
+        && !named
+        && table.count_rows()?.abs_diff(width) <= 2
+    {
+        return Err(Fault::at(
+            head[0].line,
+            format!("this looks like a matrix with a stray row or column; {ADVICE}"),
+        ));
+    }
+    Ok(false)
+}
+
+fn has_layout(table: &Table, options: &ReadOptions) -> Result<bool, Fault> {
     let Some(layout) = Layout::of(table, options.header) else { return Ok(false) };
     let (nodes, body) = (layout.nodes, layout.body);
     if layout.header.and_then(header::named_columns).is_some() || nodes < 2 {
@@ -215,7 +239,9 @@ fn name_nodes(
         |from: u64| row_names.iter().zip(from..).all(|(row, i)| whole(&row.1) == Some(i));
     let only_numbers =
         (numbered(0) || numbered(1)) && names.iter().all(|name| whole(name).is_none());
-    if layout.named_rows && !only_numbers {
+    let in_order =
+        row_names.iter().zip(&names).all(|(row, name)| row.1.to_lowercase() == name.to_lowercase());
+    if layout.named_rows && !only_numbers && !in_order {
         let mut columns: HashMap<&str, u32> = names.iter().copied().zip(0..).collect();
         let mut column_of = |(line, name): &(usize, String)| {
             columns.remove(name.as_str()).ok_or_else(|| {

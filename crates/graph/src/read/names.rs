@@ -12,6 +12,19 @@ pub fn whole(text: &str) -> Option<u64> {
 /// The [`whole`] number that `bytes` start with, and what follows it.
 #[inline]
 pub fn leading_whole(bytes: &[u8]) -> Option<(u64, &[u8])> {
+    if let Some(&word) = bytes.first_chunk() {
+        // Eight bytes at once: a digit is then below 10, and the first that is not sets its top bit.
+        let digits = u64::from_le_bytes(word) ^ 0x3030_3030_3030_3030;
+        let others = (digits.wrapping_add(0x7676_7676_7676_7676) | digits) & 0x8080_8080_8080_8080;
+        let length = others.trailing_zeros() as usize / 8;
+        if (1..8).contains(&length) && word[0] != b'0' {
+            // Neighbouring digits join into pairs, those into fours, and those into the number.
+            let digits = digits << (64 - 8 * length);
+            let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
+            let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+            return Some(((fours & 0xffff) * 10_000 + (fours >> 32), &bytes[length..]));
+        }
+    }
     let (mut number, mut length) = (0u64, 0);
     while let Some(digit @ b'0'..=b'9') = bytes.get(length) {
         number = number.wrapping_mul(10).wrapping_add((digit - b'0').into());
@@ -24,14 +37,14 @@ pub fn leading_whole(bytes: &[u8]) -> Option<(u64, &[u8])> {
 /// As [`whole`], but also `7.0` and `7.000e+00`, which come from an array of floats.
 pub fn whole_float(text: &str) -> Option<u64> {
     whole(text).or_else(|| {
-        let (before, after) = text.split_once('.')?;
+        let (before, after) = text.split_at(text.find(['.', 'e', 'E'])?);
         let number = whole(before)?;
-        if after.bytes().all(|digit| digit == b'0') {
+        if after.strip_prefix('.').is_some_and(|zeros| zeros.bytes().all(|digit| digit == b'0')) {
             return Some(number);
         }
+        // Without its plus, `1E5` is as likely a name.
         let value: f64 = text.parse().ok()?;
-        let exact = after.contains("e+") && value.fract() == 0.0 && value < 1e15;
-        exact.then_some(value as u64)
+        (after.contains('+') && value.fract() == 0.0 && value < 1e15).then_some(value as u64)
     })
 }
 
@@ -129,5 +142,25 @@ impl Interner {
             (*a, *b) = (position[*a as usize], position[*b as usize]);
         }
         (sorted.len(), Names::Numbers(sorted))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_of_every_length_are_read_up_to_any_other_byte() {
+        for length in 1..=18 {
+            for number in [10u64.pow(length) - 1, 918_273_645_509_182_736 / 10u64.pow(18 - length)]
+            {
+                for after in (0..=u8::MAX).filter(|byte| !byte.is_ascii_digit()) {
+                    let rest = [after, b'1', 0xff, b'2', b'3', b'4', b'5', b'6'];
+                    let bytes = [number.to_string().as_bytes(), &rest].concat();
+                    assert_eq!(leading_whole(&bytes), Some((number, &rest[..])));
+                }
+            }
+        }
+        assert_eq!(leading_whole(b"007 and more"), None);
     }
 }

@@ -126,28 +126,35 @@ impl Members {
         (graph == other).then_some((graph, source, target))
     }
 
+    fn edge_in(&self, row: &Row) -> Result<(u32, u32, u32), Fault> {
+        let node = |column| Ok(u64::from(row.node(column, self.places.len())?) + 1);
+        self.edge(node(0)?, node(1)?).ok_or_else(|| {
+            Fault::at(
+                row.line,
+                format!("the edge {} joins two different graphs", quote(&row.text())),
+            )
+        })
+    }
+
     fn read_edges(self, table: &Table, drafts: &mut Drafts) -> Result<(), Fault> {
         let (mut rows, mut row) = (table.rows(), Row::default());
         let mut records = vec![Vec::new(); self.nodes.len()];
         // Each run of records of one graph, with its length.
         let mut runs: Vec<(u32, usize)> = Vec::new();
+        let (mut graph, mut run) = (0, Vec::new());
         loop {
-            let (graph, source, target) = match rows.advance_pair(|a, b| self.edge(a, b)) {
-                Some(edge) => edge,
-                None if rows.advance(&mut row)? => {
-                    let node = |column| Ok(u64::from(row.node(column, self.places.len())?) + 1);
-                    self.edge(node(0)?, node(1)?).ok_or_else(|| {
-                        let edge = quote(&row.text());
-                        Fault::at(row.line, format!("the edge {edge} joins two different graphs"))
-                    })?
-                }
-                None => break,
+            let edge = match rows.advance_pair(|a, b| self.edge(a, b)) {
+                None if rows.advance(&mut row)? => Some(self.edge_in(&row)?),
+                edge => edge,
             };
-            records[graph as usize].push((source, target));
-            match runs.last_mut() {
-                Some(run) if run.0 == graph => run.1 += 1,
-                _ => runs.push((graph, 1)),
+            // A run is moved in one piece, which spares each graph's list from growing.
+            if edge.is_none_or(|edge| edge.0 != graph) && !run.is_empty() {
+                runs.push((graph, run.len()));
+                records[graph as usize].append(&mut run);
             }
+            let Some((owner, source, target)) = edge else { break };
+            graph = owner;
+            run.push((source, target));
         }
         rows.note_comments(drafts);
         let bare = records.iter().rev().take_while(|records| records.is_empty()).count();

@@ -21,6 +21,7 @@ fn edge_lists_are_read_however_they_are_laid_out() {
         "\"2\",\"1\"\n\"2\",\"10\"\n\"10\",\"1\"\n",
         "# a\n% b\n2 1 # c\n// d\n2 10\n10 1\n",
         "2 1 {'weight': 2, 'kind': 3}\n2 10 {}\n10 1 {\"a\": 1, \"b\": 2}\n",
+        "2E+00,1\n2E+00,10\n1E+01,1\n",
         "2,1.0\n2,10.0\n10,1.0\n",
         "2.00e+00 1.00e+00\n2.00e+00 1.00e+01\n1.00e+01 1.00e+00\n",
         "u v\n2 1\n2 10\n10 1\n",
@@ -81,6 +82,7 @@ fn matrices_are_told_from_edge_lists() {
             (",a,b,c,\na,0,1,1,\nb,1,0,0,\nc,1,0,0,\n", named),
             ("Title;;;\n;a;b;c\na;;0,5;1\nb;1;;\nc;1;;\n", named),
             ("\ta\tb\tc\na\t0\t1\t1\nb\t1\t0\t0\nc\t1\t0\t0\n", named),
+            (",a,b,c\nA,0,1,1\nB,1,0,0\nC,1,0,0\n", named),
             ("name,a,b,c\na,0,1,1\nb,1,0,0\nc,1,0,0\n", named),
             ("a b c\na 0 1 1\nb 1 0 0\nc 1 0 0\n", named),
             ("a,b,c\nFALSE,TRUE,TRUE\nTRUE,FALSE,FALSE\nTRUE,FALSE,FALSE\n", named),
@@ -97,6 +99,10 @@ fn matrices_are_told_from_edge_lists() {
             (",a,b,c\na,0,1,1\nb,1,0,0\nd,1,0,0\n", "line 4: no column is left"),
             (",a,b,a\na,0,1,1\nb,1,0,0\na,1,0,0\n", "line 1: two nodes are named `a`"),
             (",x,y,z\na,0,1,1\nb,1,0,0\nc,1,0,0\nd,1,0,1\n", "line 5: the matrix has 3 columns"),
+            (
+                ",a,b,c,d\n,-,-,,\na,0,1,0,0\nb,0,0,1,0\nc,0,0,0,1\nd,1,0,0,0\n", "line 2: the cell `-`",
+            ),
+            ("a,b,c,d,\n0,1,0,0,a\n0,0,1,0,b\n0,0,0,1,c\n1,0,0,0,d\n", "a stray row or column"),
             ("0 1 5\n2 0 3\n1 2 0\n", "line 1: these rows may be a matrix or an edge list"),
         ],
     );
