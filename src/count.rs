@@ -4,6 +4,7 @@ use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
+use std::thread;
 use std::time::{Duration, Instant};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -62,7 +63,7 @@ pub struct Args {
     #[arg(long, short, help_heading = "Output")]
     quiet: bool,
 
-    /// [default: one per core]
+    /// How many threads count [default: one per core]
     #[arg(long, help_heading = "Resources", value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
     /// Refuse a job that needs more, such as 500M or 8G [default: what is available]
@@ -92,19 +93,29 @@ pub fn run(args: Args) -> Outcome {
         return Err(Failure::input("the graph and the formula cannot both come from stdin"));
     }
     let formula = args.formula.as_deref().map(formula_file::read).transpose()?;
-    let collection = grl_graph::read(&args.graph, &args.read_options()).map_err(Failure::input)?;
+    let targets: Vec<_> = args.target.iter().flat_map(|range| range.0.iter().copied()).collect();
+    let bar = ProgressBar::hidden();
+    let compile = |directed| match &formula {
+        Some(formula) => Counter::for_formula(formula, directed, args.level, args.options(&bar)),
+        None => Counter::for_targets(&targets, directed, args.level, args.options(&bar)),
+    };
+
+    // Targets are compiled while the file is read, for the direction that it most likely has.
+    let (collection, guessed) = thread::scope(|scope| {
+        let spare_thread = args.threads != Some(1) && formula.is_none();
+        let guess = spare_thread
+            .then(|| thread::Builder::new().spawn_scoped(scope, || compile(args.directed)));
+        let collection = grl_graph::read(&args.graph, &args.read_options());
+        (collection, guess.and_then(|guess| guess.ok()?.join().ok()))
+    });
+    let collection = collection.map_err(Failure::input)?;
     for note in collection.notes().iter().filter(|_| !args.quiet) {
         tell(note);
     }
-
-    let bar = ProgressBar::hidden();
-    let (directed, options) = (collection.is_directed(), args.options(&bar));
-    let targets: Vec<_> = args.target.iter().flat_map(|range| range.0.iter().copied()).collect();
-    let counter = match &formula {
-        Some(formula) => Counter::for_formula(formula, directed, args.level, options),
-        None => Counter::for_targets(&targets, directed, args.level, options),
-    }
-    .map_err(|error| failure_of(error, output))?;
+    let directed = collection.is_directed();
+    let counter =
+        guessed.filter(|_| directed == args.directed).unwrap_or_else(|| compile(directed));
+    let counter = counter.map_err(|error| failure_of(error, output))?;
     if args.dry_run {
         return estimate(&counter, &collection, args.json);
     }

@@ -40,6 +40,15 @@ fn names_stay_text() {
 }
 
 #[test]
+fn a_long_table_is_printed_whole_and_in_order() {
+    let output = count(&complete(100), "--target path:2 --level pair --json").stdout;
+    let output: serde_json::Value = serde_json::from_str(&output).unwrap();
+    let pairs = (0..100).flat_map(|a| (0..100).map(move |b| (a, b))).filter(|(a, b)| a != b);
+    let rows = pairs.map(|(a, b)| json!({"graph": 0, "source": a, "target": b, "path2": 98}));
+    assert!(output["rows"].as_array().unwrap().iter().cloned().eq(rows));
+}
+
+#[test]
 fn interleaved_records_keep_their_order() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("X_graph_indicator.txt"), "1\n1\n1\n2\n2\n").unwrap();

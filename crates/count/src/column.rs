@@ -63,13 +63,6 @@ pub enum Column {
 }
 
 impl Column {
-    pub fn of(integers: Vec<BigInt>) -> Self {
-        match integers.iter().map(BigInt::to_i64).collect() {
-            Some(small) => Self::I64(small),
-            None => Self::Exact(integers.into_iter().map(Rational::from).collect()),
-        }
-    }
-
     pub fn len(&self) -> usize {
         match self {
             Self::I64(values) => values.len(),
@@ -99,13 +92,17 @@ impl Column {
         }
     }
 
-    /// The sum of some rows of a column that has not been divided yet.
-    pub fn sum(&self, rows: Range<usize>) -> BigInt {
+    /// The sums of some ranges of a column that has not been divided yet.
+    pub fn sums(&self, ranges: impl Iterator<Item = Range<usize>>) -> Self {
         match self {
-            Self::I64(values) => {
-                values[rows].iter().map(|&value| i128::from(value)).sum::<i128>().into()
+            Self::I64(values) => Self::I128(
+                ranges.map(|rows| values[rows].iter().copied().map(i128::from).sum()).collect(),
+            ),
+            _ => {
+                let sum =
+                    |rows: Range<usize>| rows.map(|row| self.integer(row)).sum::<BigInt>().into();
+                Self::Exact(ranges.map(sum).collect())
             }
-            _ => rows.map(|row| self.integer(row)).sum(),
         }
     }
 

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::compile::Compiler;
-use crate::plan::{self, Bytes, Request};
+use crate::plan::{self, Bytes, Request, SMALL};
 use crate::tasks::{self, SendSink};
 use crate::{Counts, Engine, Error, Level, Options, Progress};
 
@@ -125,7 +125,10 @@ impl Counter {
 
     /// How `graph` would be counted, or why it would be refused.
     pub fn estimate(&self, graph: &Graph) -> Result<Estimate, Error> {
-        let plan = self.pool.install(|| self.request.job(graph, self.limit()))?.plan;
+        let plan = self
+            .pool
+            .install(|| self.request.job(graph, graph.nodes() > SMALL, self.limit()))?
+            .plan;
         Ok(Estimate { engine: plan.engine, numbers: plan.numbers.to_string(), memory: plan.memory })
     }
 

@@ -1,5 +1,8 @@
 //! A table of results.
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use crate::Value;
 use crate::column::Column;
 
@@ -15,8 +18,10 @@ use crate::column::Column;
 pub struct Counts {
     pub(crate) graph: usize,
     pub(crate) pairs: Vec<(u32, u32)>,
-    /// Never empty.
-    pub(crate) columns: Vec<Column>,
+    /// Shared by graphs that were counted as one, except at pair level.
+    pub(crate) columns: Arc<Vec<Column>>,
+    /// This graph's part of the columns.
+    pub(crate) rows: Range<usize>,
 }
 
 impl Counts {
@@ -27,7 +32,7 @@ impl Counts {
 
     /// The number of rows.
     pub fn rows(&self) -> usize {
-        self.columns[0].len()
+        self.rows.len()
     }
 
     /// At pair level, the source and target of each row, in rising order. Otherwise empty.
@@ -37,7 +42,8 @@ impl Counts {
 
     /// One count. Panics if there is no such row or column.
     pub fn value(&self, row: usize, column: usize) -> Value {
-        self.columns[column].value(row)
+        assert!(row < self.rows(), "there is no row {row}");
+        self.columns[column].value(self.rows.start + row)
     }
 
     /// The counts of one column, from the first row to the last.
@@ -45,24 +51,27 @@ impl Counts {
         (0..self.rows()).map(move |row| self.value(row, column))
     }
 
+    pub(crate) fn of_pairs(graph: usize, pairs: Vec<(u32, u32)>, columns: Vec<Column>) -> Self {
+        Self { graph, rows: 0..pairs.len(), pairs, columns: Arc::new(columns) }
+    }
+
+    /// Drops the pairs whose counts are all zero.
     pub(crate) fn without_zero_rows(self) -> Self {
         let filled =
             |&row: &usize| self.columns.iter().any(|column| column.value(row) != Value::ZERO);
-        let rows: Vec<_> = (0..self.rows()).filter(filled).collect();
+        let rows: Vec<_> = self.rows.clone().filter(filled).collect();
         let pairs = rows.iter().map(|&row| self.pairs[row]).collect();
-        Self {
-            pairs,
-            columns: self
-                .columns
-                .iter()
-                .map(|column| column.select(rows.iter().copied()))
-                .collect(),
-            ..self
-        }
+        let columns = self.columns.iter().map(|column| column.select(rows.iter().copied()));
+        Self::of_pairs(self.graph, pairs, columns.collect())
     }
 
+    /// Adds the pairs of a later table of the same graph.
     pub(crate) fn append(&mut self, more: Self) {
         self.pairs.extend(more.pairs);
-        self.columns.iter_mut().zip(more.columns).for_each(|(column, more)| column.append(more));
+        self.rows = 0..self.pairs.len();
+        let columns = Arc::make_mut(&mut self.columns).iter_mut();
+        columns
+            .zip(Arc::unwrap_or_clone(more.columns))
+            .for_each(|(column, more)| column.append(more));
     }
 }

@@ -101,7 +101,7 @@ impl<'a> Task<'a> {
     ) -> Result<Self, Error> {
         let mut task = Self { request, first, graphs, job: None, time: 0.0, memory: 0, result: 0 };
         if graphs[0].nodes() > SMALL {
-            let job = request.job(&graphs[0], limit)?;
+            let job = request.job(&graphs[0], true, limit)?;
             let (time, memory, result) = (job.plan.time(), job.plan.memory, job.plan.result);
             return Ok(Self { job: Some(Box::new(job)), time, memory, result, ..task });
         }
@@ -126,7 +126,12 @@ impl<'a> Task<'a> {
             None => {
                 let union = Graph::disjoint_union(self.graphs)
                     .expect("a group is small and of one direction");
-                self.request.job(&union, limit)?.run(self.graphs, self.first, &|_| {}, sink)?;
+                self.request.job(&union, false, limit)?.run(
+                    self.graphs,
+                    self.first,
+                    &|_| {},
+                    sink,
+                )?;
                 tick(1.0);
                 Ok(())
             }

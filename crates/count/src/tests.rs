@@ -12,6 +12,7 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
+use crate::compile::{Op, Variant};
 use crate::{Counter, Counts, Engine, Error, Level, Options};
 
 const LEVELS: [Level; 4] = [Level::Graph, Level::Node, Level::Edge, Level::Pair];
@@ -265,8 +266,34 @@ fn the_engine_follows_the_graph() {
         Counter::for_targets(&usual_targets(false), false, Level::Graph, options()).unwrap();
     let engine = |graph: &Graph| counter.estimate(graph).unwrap().engine;
     let mut random = Random::seed_from_u64(7);
+    let nodes = 20_000;
+    let edges =
+        (0..3 * nodes / 2).map(|_| (random.random_range(0..nodes), random.random_range(0..nodes)));
+    let scattered = Graph::from_edges(nodes as usize, false, edges).unwrap();
+    let huge = Formula::parse(&format!("X = {} * (A @ A @ A @ A)", "9".repeat(50))).unwrap();
+    let in_residues = Counter::for_formula(&huge, false, Level::Edge, options()).unwrap();
+    assert_eq!(in_residues.estimate(&scattered).unwrap().engine, Engine::Rows);
     assert_eq!(engine(&Graph::random(1000, 0.03, false, &mut random)), Engine::Blocks);
     assert_eq!(engine(&complete(1000)), Engine::Dense);
+}
+
+#[test]
+fn the_usual_totals_share_three_products() {
+    let counter =
+        Counter::for_targets(&usual_targets(false), false, Level::Graph, options()).unwrap();
+    for dense in [false, true] {
+        let program =
+            counter.request.compiler.program(Variant { as_written: false, dense }).unwrap();
+        let products = program
+            .nodes
+            .iter()
+            .filter(|node| matches!(node.op, Op::Product(..) | Op::Multiply(..)));
+        assert_eq!(
+            products.map(|node| (node.reach, node.symmetric)).collect::<Vec<_>>(),
+            [2, 3, 4].map(|reach| (reach, true))
+        );
+        assert_eq!(program.is_quadratic(), dense);
+    }
 }
 
 #[test]
@@ -275,6 +302,11 @@ fn pairs_stream_in_order_and_in_less_memory_than_they_fill() {
     let options = Options { memory_limit: Some(16 << 20), ..options() };
     let counter = Counter::for_targets(&[Target::Path(2)], false, Level::Pair, options).unwrap();
     assert!(matches!(counter.count(&star), Err(Error::Memory { .. })));
+    let whole = Counter::for_targets(&[Target::Path(2)], false, Level::Pair, self::options())
+        .unwrap()
+        .count(&star)
+        .unwrap();
+    assert_eq!((whole.rows(), whole.pairs().last()), (1199 * 1198, Some(&(1199, 1198))));
     let mut expected =
         (1..1200).flat_map(|a| (1..1200).map(move |b| (a, b))).filter(|(a, b)| a != b);
     let mut check = |counts: Counts| {

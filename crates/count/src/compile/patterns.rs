@@ -251,8 +251,10 @@ fn weight(circuit: &Circuit, id: Id) -> u64 {
             8 * entries(node.reach)
         }
         Op::Product(_, factor) => 3 * entries(reach(factor)) / 4 * entries(node.reach),
-        Op::Multiply(..) if node.symmetric => 600,
-        Op::Multiply(..) => 1_000,
+        // A short product has smaller entries, and is more likely to serve another shape too.
+        Op::Multiply(..) => {
+            30 * u64::from(node.reach.min(16)) + if node.symmetric { 500 } else { 900 }
+        }
         Op::Bridge(_) => 200_000,
         Op::Sparsify(x) => 1_000 * entries(reach(x)),
         Op::Dot(x, y) => entries(reach(x).min(reach(y))),

@@ -56,9 +56,9 @@ impl Counter {
         let rows = self.rows(collection);
         let mut writer = text::Writer::new(rows, format == OutputFormat::Json, out);
         if rows.interleaved().is_some() {
-            writer.write(&self.count_all(collection.graphs())?)?;
+            writer.write_all(&self.count_all(collection.graphs())?)?;
         } else {
-            self.stream(collection.graphs(), &mut |counts| writer.write(&[counts]))?;
+            self.stream(collection.graphs(), &mut |counts| writer.write(&counts))?;
         }
         Ok(writer.finish()?)
     }

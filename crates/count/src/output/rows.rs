@@ -61,7 +61,7 @@ impl<'a> Rows<'a> {
         }
     }
 
-    fn row(self, counts: &'a Counts, position: usize) -> Row<'a> {
+    pub fn row(self, counts: &'a Counts, position: usize) -> Row<'a> {
         let collection = self.collection;
         let (nodes, index) = match self.level {
             Level::Graph | Level::Node => ((position as u32, 0), Some(position)),

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use grl_graph::Name;
+use rayon::prelude::*;
 
 use super::rows::{Row, Rows};
 use super::{VERSION, node_columns};
@@ -15,32 +16,54 @@ pub struct Writer<'a> {
     /// The header waits for the first table, so that a refused job writes nothing.
     started: bool,
     written: usize,
-    line: Vec<u8>,
 }
 
 impl<'a> Writer<'a> {
     pub fn new(rows: Rows<'a>, json: bool, out: &'a mut (dyn Write + Send)) -> Self {
-        Self { rows, json, out, started: false, written: 0, line: Vec::new() }
+        Self { rows, json, out, started: false, written: 0 }
     }
 
-    pub fn write(&mut self, tables: &[Counts]) -> io::Result<()> {
-        if !std::mem::replace(&mut self.started, true) {
-            self.header()?;
+    /// Writes one table. Printing can take longer than counting, so threads share a long one.
+    pub fn write(&mut self, counts: &Counts) -> io::Result<()> {
+        const PIECE: usize = 2048;
+        self.start()?;
+        let (rows, json, before) = (self.rows, self.json, self.written);
+        let count = rows.count(counts);
+        let print = |first: usize| {
+            let mut text = Vec::with_capacity(64 * PIECE.min(count));
+            for position in first..count.min(first + PIECE) {
+                print_row(rows, &rows.row(counts, position), json, before + position, &mut text)?;
+            }
+            Ok(text)
+        };
+        let firsts: Vec<_> = (0..count).step_by(PIECE).collect();
+        for firsts in firsts.chunks(32) {
+            let texts: Vec<io::Result<_>> = firsts.par_iter().copied().map(print).collect();
+            texts.into_iter().try_for_each(|text| self.out.write_all(&text?))?;
         }
-        for row in self.rows.of(tables) {
-            self.line.clear();
-            if self.json { self.json_row(&row) } else { self.csv_row(&row) }?;
-            self.out.write_all(&self.line)?;
-            self.written += 1;
-        }
+        self.written += count;
         Ok(())
+    }
+
+    /// Writes the tables of all graphs, whose rows may alternate.
+    pub fn write_all(&mut self, tables: &[Counts]) -> io::Result<()> {
+        self.start()?;
+        let mut text = Vec::new();
+        self.rows.of(tables).enumerate().try_for_each(|(index, row)| {
+            text.clear();
+            print_row(self.rows, &row, self.json, index, &mut text)?;
+            self.out.write_all(&text)
+        })
     }
 
     pub fn finish(self) -> io::Result<()> {
         if self.json { self.out.write_all(b"\n]}\n") } else { Ok(()) }
     }
 
-    fn header(&mut self) -> io::Result<()> {
+    fn start(&mut self) -> io::Result<()> {
+        if std::mem::replace(&mut self.started, true) {
+            return Ok(());
+        }
         let Rows { collection, level, columns } = self.rows;
         let mut names = vec!["graph"];
         names.extend(node_columns(level));
@@ -53,43 +76,52 @@ impl<'a> Writer<'a> {
         write!(self.out, r#"{{"version":{VERSION},"level":"{level}","directed":{directed},"#)?;
         write!(self.out, r#""columns":{names},"rows":["#)
     }
+}
 
-    fn csv_row(&mut self, row: &Row) -> io::Result<()> {
-        let line = &mut self.line;
-        integer(row.graph(), line)?;
-        for end in 0..node_columns(self.rows.level).len() {
-            line.push(b',');
-            match row.name(end) {
-                Name::Number(number) => integer(number, line)?,
-                Name::Text(text) => csv_text(text, line)?,
-            }
-        }
-        for column in 0..self.rows.columns.len() {
-            line.push(b',');
-            number(&row.value(column), line)?;
-        }
-        writeln!(line)
-    }
+/// `index` counts the rows of the whole output.
+fn print_row(
+    rows: Rows,
+    row: &Row,
+    json: bool,
+    index: usize,
+    text: &mut Vec<u8>,
+) -> io::Result<()> {
+    if json { json_row(rows, row, index, text) } else { csv_row(rows, row, text) }
+}
 
-    fn json_row(&mut self, row: &Row) -> io::Result<()> {
-        let line = &mut self.line;
-        write!(line, "{}\n{{\"graph\":{}", if self.written == 0 { "" } else { "," }, row.graph())?;
-        for (end, key) in node_columns(self.rows.level).iter().enumerate() {
-            write!(line, ",\"{key}\":")?;
-            match row.name(end) {
-                Name::Number(number) => integer(number, line)?,
-                Name::Text(text) => serde_json::to_writer(&mut *line, text)?,
-            }
+fn csv_row(rows: Rows, row: &Row, line: &mut Vec<u8>) -> io::Result<()> {
+    integer(row.graph(), line)?;
+    for end in 0..node_columns(rows.level).len() {
+        line.push(b',');
+        match row.name(end) {
+            Name::Number(number) => integer(number, line)?,
+            Name::Text(text) => csv_text(text, line)?,
         }
-        for (column, key) in self.rows.columns.iter().enumerate() {
-            let value = row.value(column);
-            let quote = if value.is_integer() { "" } else { "\"" };
-            [",\"", key, "\":", quote].iter().for_each(|text| line.extend(text.as_bytes()));
-            number(&value, line)?;
-            line.extend(quote.as_bytes());
-        }
-        write!(line, "}}")
     }
+    for column in 0..rows.columns.len() {
+        line.push(b',');
+        number(&row.value(column), line)?;
+    }
+    line.write_all(b"\n")
+}
+
+fn json_row(rows: Rows, row: &Row, index: usize, line: &mut Vec<u8>) -> io::Result<()> {
+    write!(line, "{}\n{{\"graph\":{}", if index == 0 { "" } else { "," }, row.graph())?;
+    for (end, key) in node_columns(rows.level).iter().enumerate() {
+        write!(line, ",\"{key}\":")?;
+        match row.name(end) {
+            Name::Number(number) => integer(number, line)?,
+            Name::Text(text) => serde_json::to_writer(&mut *line, text)?,
+        }
+    }
+    for (column, key) in rows.columns.iter().enumerate() {
+        let value = row.value(column);
+        let quote = if value.is_integer() { "" } else { "\"" };
+        [",\"", key, "\":", quote].iter().for_each(|text| line.extend(text.as_bytes()));
+        number(&value, line)?;
+        line.extend(quote.as_bytes());
+    }
+    write!(line, "}}")
 }
 
 /// serde_json prints integers several times faster than `write!` does.
@@ -99,6 +131,7 @@ fn integer(integer: impl Into<serde_json::Number>, line: &mut Vec<u8>) -> io::Re
 
 fn number(value: &Value, line: &mut Vec<u8>) -> io::Result<()> {
     match value.to_i64() {
+        Some(0) => line.write_all(b"0"),
         Some(small) => integer(small, line),
         None => write!(line, "{value}"),
     }

@@ -1,6 +1,7 @@
 //! Carries out a plan.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use grl_graph::{Graph, Target};
 use num_bigint::BigInt;
@@ -33,24 +34,23 @@ impl Job<'_> {
         let positions = match self.request.level {
             Level::Pair => return self.run_pairs(machines, first, tick, sink),
             Level::Edge => &self.graph.arcs().map(|(a, b)| self.topology.link(a, b)).collect(),
-            Level::Graph | Level::Node => &self.topology.positions,
+            Level::Node => &self.topology.positions,
+            // A sum needs no order, and the union of small graphs is never renumbered.
+            Level::Graph => &(0..self.topology.nodes as u32).collect(),
         };
         let run = |mut machine: Box<dyn Machine + '_>| {
             self.run_passes(&mut *machine, &program.passes, tick);
             (0..program.outputs.len()).map(|index| machine.output(index, positions)).collect()
         };
         let columns = self.finish(machines.into_iter().map(run).collect(), parts);
-        if parts.len() == 1 {
-            return sink(Counts { graph: first, pairs: Vec::new(), columns });
-        }
+        let columns = Arc::new(columns);
         let rows = |part: &Graph| match self.request.level {
             Level::Graph => 1,
             Level::Node => part.nodes(),
             _ => part.edges() * if part.is_directed() { 1 } else { 2 },
         };
         ranges(parts, rows).zip(first..).try_for_each(|(rows, graph)| {
-            let columns = columns.iter().map(|column| column.select(rows.clone())).collect();
-            sink(Counts { graph, pairs: Vec::new(), columns })
+            sink(Counts { graph, pairs: Vec::new(), columns: Arc::clone(&columns), rows })
         })
     }
 
@@ -79,8 +79,7 @@ impl Job<'_> {
                 machine.pairs(last, rows.clone(), several, &|share| tick(share * weight))
             });
             let (mut pairs, residues): (Vec<_>, Vec<_>) = runs.unzip();
-            let counts =
-                Counts { graph, pairs: pairs.swap_remove(0), columns: self.finish(residues, &[]) };
+            let counts = Counts::of_pairs(graph, pairs.swap_remove(0), self.finish(residues, &[]));
             sink(if several { counts.without_zero_rows() } else { counts })?;
         }
         Ok(())
@@ -94,9 +93,8 @@ impl Job<'_> {
         let finish = |(index, denominator): (usize, &BigInt)| {
             let mut column = numbers.join(runs.iter_mut().filter_map(Iterator::next).collect());
             if self.request.level == Level::Graph {
-                let totals = ranges(parts, Graph::nodes).map(|nodes| column.sum(nodes));
-                let exact = |total| if wraps[index] { numbers.wrap(total) } else { total };
-                column = Column::of(totals.map(exact).collect());
+                let totals = column.sums(ranges(parts, Graph::nodes));
+                column = if wraps[index] { numbers.wrap(&totals) } else { totals };
             }
             column.divide(&(denominator * self.multiplicity(index)))
         };

@@ -67,15 +67,16 @@ impl Plan<'_> {
 }
 
 impl Request {
-    /// The fastest way to count `graph` in `limit` bytes.
-    pub fn job<'a>(&'a self, graph: &'a Graph, limit: u64) -> Result<Job<'a>, Error> {
+    /// The fastest way to count `graph` in `limit` bytes. It is `large` unless it is made of graphs
+    /// of at most [`SMALL`] nodes.
+    pub fn job<'a>(&'a self, graph: &'a Graph, large: bool, limit: u64) -> Result<Job<'a>, Error> {
         if graph.is_directed() != self.directed {
             return Err(Error::Direction { directed: self.directed });
         }
         if graph.edges() >= 1 << 31 {
             return Err(Error::Limit("a graph must have fewer than 2^31 edges"));
         }
-        let large = graph.nodes() > SMALL;
+
         let is_cycle = |target: &Target| matches!(target, Target::Cycle(_));
         let only_cycles = !self.targets.is_empty() && self.targets.iter().all(is_cycle);
         let prepare = || {
@@ -89,7 +90,7 @@ impl Request {
         });
 
         let programs = self.programs(&topology, usual);
-        let chooser = Chooser::new(self, graph, &topology, &programs);
+        let chooser = Chooser::new(self, graph, large, &topology, &programs);
         let mut plans: Vec<_> =
             programs.iter().flat_map(|program| chooser.plans(program)).collect();
         let Some(needed) = plans.iter().map(|plan| plan.memory).min() else {
@@ -137,6 +138,7 @@ impl Request {
 struct Chooser<'a, 'b> {
     request: &'a Request,
     graph: &'a Graph,
+    large: bool,
     topology: &'b Topology,
     blocks: Profile,
     rows: Profile,
@@ -148,6 +150,7 @@ impl<'a, 'b> Chooser<'a, 'b> {
     fn new(
         request: &'a Request,
         graph: &'a Graph,
+        large: bool,
         topology: &'b Topology,
         programs: &[&Program],
     ) -> Self {
@@ -158,19 +161,17 @@ impl<'a, 'b> Chooser<'a, 'b> {
                 program.passes.iter().filter(|_| !program.variant.dense).map(|pass| pass.radius);
             passes.chain(kept.map(|node| node.reach).filter(|&reach| reach != EVERYWHERE)).max()
         };
-        let profile = |width| match topology.nodes {
-            ..=SMALL => Profile::whole(topology),
-            _ => {
-                let radius = programs.iter().filter_map(radius).max().unwrap_or(0);
-                Profile::sample(topology, width, radius.min(FARTHEST_SAMPLE))
-            }
+        let whole = || Profile::whole(topology);
+        let ((blocks, rows), walks) = if large {
+            let radius = programs.iter().filter_map(radius).max().unwrap_or(0).min(FARTHEST_SAMPLE);
+            let profile = |width| Profile::sample(topology, width, radius);
+            let longest = request.targets.iter().copied().map(steps).max().unwrap_or(0);
+            rayon::join(|| (profile(BLOCK), profile(1)), || bound::walks(topology, longest))
+        } else {
+            // The greatest degree bounds a small graph well enough.
+            ((whole(), whole()), Vec::new())
         };
-        let longest = request.targets.iter().copied().map(steps).max().unwrap_or(0);
-        // The greatest degree bounds a small graph well enough.
-        let walks =
-            || if topology.nodes > SMALL { bound::walks(topology, longest) } else { Vec::new() };
-        let ((blocks, rows), walks) = rayon::join(|| (profile(BLOCK), profile(1)), walks);
-        Self { request, graph, topology, blocks, rows, whole: Profile::whole(topology), walks }
+        Self { request, graph, large, topology, blocks, rows, whole: whole(), walks }
     }
 
     /// The ways to run `program`; none if its values are too large.
@@ -186,7 +187,7 @@ impl<'a, 'b> Chooser<'a, 'b> {
         let engines = match self.request.engine {
             Some(engine) => vec![engine],
             None if program.variant.dense => vec![Engine::Dense],
-            None if self.topology.nodes <= SMALL => vec![Engine::Blocks],
+            None if !self.large => vec![Engine::Blocks],
             None => vec![Engine::Blocks, Engine::Rows],
         };
         let plan = |engine| {

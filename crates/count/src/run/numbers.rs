@@ -5,7 +5,7 @@ use std::fmt;
 use grl_formula::Rational;
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_traits::{One, ToPrimitive, Zero};
+use num_traits::{One, Zero};
 use rayon::prelude::*;
 
 use super::machine::Typed;
@@ -79,11 +79,20 @@ impl Numbers {
         }
     }
 
-    /// The integer nearest to zero that this type does not tell from `integer`.
-    pub fn wrap(self, integer: BigInt) -> BigInt {
-        match integer.to_f64() {
-            Some(size) if self.holds(size.abs()) => integer,
-            _ => nearest_to_zero(integer, &self.modulus()),
+    /// The integers nearest to zero that this type does not tell from those of `column`.
+    pub fn wrap(self, column: &Column) -> Column {
+        match (self, column) {
+            (Self::I32, Column::I128(sums)) => {
+                Column::I64(sums.iter().map(|&sum| (sum as i32).into()).collect())
+            }
+            (Self::I64, Column::I128(sums)) => {
+                Column::I64(sums.iter().map(|&sum| sum as i64).collect())
+            }
+            _ => {
+                let modulus = self.modulus();
+                let wrap = |row| nearest_to_zero(column.integer(row), &modulus).into();
+                Column::Exact((0..column.len()).map(wrap).collect())
+            }
         }
     }
 

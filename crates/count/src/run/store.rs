@@ -1,5 +1,7 @@
 //! The values that outlive a pass, and the registers that do not.
 
+use std::ops::Range;
+
 use num_bigint::BigInt;
 
 use super::ball::Ball;
@@ -87,21 +89,25 @@ pub fn stored_id(place: Place) -> Id {
 #[derive(Clone, Default)]
 pub struct Register<V> {
     buffer: Vec<V>,
-    length: usize,
+    /// The part in use. It starts on a cache line, so that no vector load spans two.
+    used: Range<usize>,
 }
 
 impl<V: Copy + Default> Register<V> {
     pub fn values(&self) -> &[V] {
-        &self.buffer[..self.length]
+        &self.buffer[self.used.clone()]
     }
 
     /// Room for `length` values, which holds whatever was there before.
     pub fn reserve(&mut self, length: usize) -> &mut [V] {
-        if self.buffer.len() < length {
-            self.buffer.resize(length, V::default());
+        const LINE: usize = 64;
+        let slack = LINE / size_of::<V>();
+        if self.buffer.len() < length + slack {
+            self.buffer.resize(length + slack, V::default());
         }
-        self.length = length;
-        &mut self.buffer[..length]
+        let start = self.buffer.as_ptr().align_offset(LINE).min(slack);
+        self.used = start..start + length;
+        &mut self.buffer[self.used.clone()]
     }
 }
 
