@@ -24,6 +24,7 @@ const RESOLVED: &str = "resolved.toml";
 const BEST: &str = "best.grl";
 const CLOSEST: &str = "closest.grl";
 const WEIGHTS: &str = "weights.safetensors";
+const REPORT: &str = "report.html";
 const STORE: &str = "store.redb";
 const CHECKPOINTS: &str = "checkpoints";
 
@@ -150,7 +151,7 @@ impl RunDirectory {
         if path.exists() && !path.is_dir() {
             return refuse("is not a folder".into());
         }
-        let ours = [SUMMARY, METRICS, RESOLVED, BEST, CLOSEST, WEIGHTS, STORE];
+        let ours = [SUMMARY, METRICS, RESOLVED, BEST, CLOSEST, WEIGHTS, REPORT, STORE];
         if let Some(file) = ours.into_iter().find(|file| path.join(file).exists()) {
             return refuse(format!("has a {file} that a search would overwrite"));
         }

@@ -18,7 +18,10 @@ use crate::desk::keep_newest;
 
 /// The most examples in a batch, and the most that wait for one. While the learner is slow or
 /// away the oldest are dropped, since it would rather have fresh ones.
-const BATCH: usize = 1024;
+const BATCH: usize = 256;
+
+/// A round yields only a few examples, and a message costs both sides more than they do.
+const BATCH_PAUSE: Duration = Duration::from_millis(40);
 
 #[derive(Clone)]
 pub(crate) struct Weights {
@@ -135,6 +138,9 @@ impl Exchange {
                 outbox.batches += 1;
                 outbox.published = receipt.weights_version;
             });
+            if !task.assignment.borrow().lockstep {
+                tokio::time::sleep(BATCH_PAUSE).await;
+            }
             // If the stream has closed, the next read says why.
             let _ = batches.send(self.next_batch(task, sender).await).await;
         }

@@ -88,6 +88,6 @@ async fn work(task: &Task, options: &Options) -> Result<(), Error> {
         thread.await.map_err(|_| Error::Thread("it panicked".into()))??;
     }
     reported?;
-    task.before_exit(reporter.report()).await.transpose()?;
+    task.before_exit(reporter.hand_in()).await.transpose()?;
     Ok(())
 }

@@ -25,12 +25,21 @@ impl<'a> Reporter<'a> {
 
     /// Trades the desk's papers for other actors' sentences, and returns when to do so again.
     pub async fn report(&mut self) -> Result<Duration, Error> {
+        self.send(grl_proto::SHARED_PER_REPORT).await
+    }
+
+    /// The last report, which has room for whole pools.
+    pub async fn hand_in(&mut self) -> Result<(), Error> {
+        self.send(grl_proto::MAX_SHARED).await.map(drop)
+    }
+
+    async fn send(&mut self, most_sentences: usize) -> Result<Duration, Error> {
         let (sentences, closest) = self.desk.take_outgoing();
         let request = &mut self.request;
         request.progress = Some(self.desk.progress());
         request.closest = closest.or(request.closest.take());
         request.sentences.extend(sentences.iter().map(|rules| rules.as_slice().into()));
-        request.sentences.drain(..request.sentences.len().saturating_sub(grl_proto::MAX_SHARED));
+        request.sentences.drain(..request.sentences.len().saturating_sub(most_sentences));
 
         let request = &self.request;
         let call = |connection| async move {

@@ -14,8 +14,10 @@ use crate::hub::{Hub, blocking};
 use crate::record::Record;
 use crate::{Error, front};
 
-/// While a search goes on, the optimiser rests this many times as long as it worked.
-const REST: u32 = 4;
+/// While a search goes on, the optimiser rests for a multiple of the time that it worked. The
+/// multiple doubles, since formulae for one target tend to optimise to much the same thing.
+const FIRST_REST: u32 = 4;
+const LONGEST_REST: u32 = 128;
 
 /// In bytes; a front of several such still fits one message.
 const MAX_FORMULA: usize = 512 << 10;
@@ -139,6 +141,7 @@ pub(crate) async fn optimize_found(
     job: &Job,
     search_over: &CancellationToken,
 ) -> Result<(), Error> {
+    let mut multiple = FIRST_REST;
     loop {
         let found = tokio::select! {
             biased;
@@ -159,7 +162,8 @@ pub(crate) async fn optimize_found(
                 None
             }
         };
-        let rest = start.elapsed() * REST;
+        let rest = start.elapsed() * multiple;
+        multiple = (multiple * 2).min(LONGEST_REST);
         let accept = |record: &mut Record| {
             record.unoptimized.take_if(|waiting| waiting.formula == found.formula);
             if let Some((entry, finding)) = &cheaper {

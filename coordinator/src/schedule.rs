@@ -6,7 +6,6 @@ use std::time::Duration;
 
 use grl_proto::Payload;
 use grl_proto::v1::{self, Sample};
-use tokio::time::MissedTickBehavior;
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
@@ -17,6 +16,9 @@ use crate::submission::read_job;
 use crate::{Error, judge, store};
 
 const TICK: Duration = Duration::from_millis(250);
+
+/// In a job's first second, which is all that many jobs last.
+const FIRST_TICKS: Duration = Duration::from_millis(50);
 
 /// How much progress a crash can lose: counts, history and shared sentences, never a formula.
 const SAVE_INTERVAL: Duration = Duration::from_secs(1);
@@ -99,15 +101,13 @@ pub(crate) async fn run(hub: &Arc<Hub>) -> Result<Infallible, Error> {
 async fn supervise(hub: &Hub, index: usize) {
     let sampling = async {
         hub.until(|state| state.active.as_ref()?.clock).await;
-        let mut ticks = tokio::time::interval(TICK);
-        ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
-        ticks.reset();
         loop {
-            let left = {
+            let pause = {
                 let record = &hub.state().records[index];
-                (record.deadline - record.job.seconds).clamp(0.001, 1.0)
+                let tick = if record.job.seconds < 1.0 { FIRST_TICKS } else { TICK };
+                (record.deadline - record.job.seconds).clamp(0.001, tick.as_secs_f64())
             };
-            let _ = tokio::time::timeout(Duration::from_secs_f64(left), ticks.tick()).await;
+            tokio::time::sleep(Duration::from_secs_f64(pause)).await;
             let mut state = hub.state();
             let sample = state.measure();
             let history = &mut state.records[index].history;

@@ -1,12 +1,9 @@
 //! The newest sentences that actors have admitted, passed on to the other actors.
 
+use grl_proto::SHARED_PER_REPORT;
 use grl_proto::v1::Sentence;
 
 const KEPT: usize = 1024;
-
-/// The most that one report brings back, so that traffic does not grow as the square of the
-/// cluster. A newcomer gets all.
-const PER_REPORT: usize = 64;
 
 #[derive(Clone, PartialEq, prost::Message)]
 pub(crate) struct Sentences {
@@ -53,7 +50,7 @@ impl Sentences {
     pub fn since(&self, reader: &str, cursor: u64) -> (Vec<Sentence>, u64) {
         let is_news =
             |shared: &&Shared| cursor == 0 || (shared.number >= cursor && shared.author != reader);
-        let limit = if cursor == 0 { KEPT } else { PER_REPORT };
+        let limit = if cursor == 0 { KEPT } else { SHARED_PER_REPORT };
         let newest = self.shared.iter().rev().filter(is_news).take(limit);
         let mut sentences: Vec<_> = newest.map(|shared| shared.sentence.clone()).collect();
         sentences.reverse();
@@ -88,6 +85,6 @@ mod tests {
         board.add("ann", sentences(0..KEPT));
         board.add("ann", sentences([0, KEPT]));
         assert_eq!(board.since("bob", 0).0, sentences((2..KEPT).chain([0, KEPT])));
-        assert_eq!(board.since("bob", 1).0.len(), PER_REPORT);
+        assert_eq!(board.since("bob", 1).0.len(), SHARED_PER_REPORT);
     }
 }

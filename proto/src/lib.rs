@@ -33,6 +33,10 @@ pub const MAX_PAYLOAD: usize = 480 << 20;
 /// The limit on the sentences in one report.
 pub const MAX_SHARED: usize = 1024;
 
+/// The sentences that a routine report carries each way; older ones are dropped. It keeps traffic
+/// from growing as the square of the cluster.
+pub const SHARED_PER_REPORT: usize = 32;
+
 /// Twelve random hexadecimal digits, which name a job, a member or a sender.
 pub fn random_id() -> String {
     format!("{:012x}", rand::random::<u64>() >> 16)

@@ -51,12 +51,15 @@ fn describe(job: &Job) -> String {
     if job.state() == State::Queued {
         return format!("{target} waits for earlier jobs");
     }
-    if job.actors == 0 {
+    if job.actors == 0 && job.evaluations == 0 {
         return format!("{target} waits for an actor");
     }
     let mut parts = vec![format!("{target} {:.0} s", job.seconds)];
     parts.push(match (job.terms, job.residual) {
-        (Some(terms), _) => format!("{} with {terms} terms", job.status()),
+        (Some(terms), _) => {
+            let products = job.dense_products.unwrap_or_default();
+            format!("{} ({products} dense, {terms} terms)", job.status())
+        }
         (None, Some(residual)) => format!("residual {residual:.1e}"),
         (None, None) => "starting".into(),
     });

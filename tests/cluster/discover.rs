@@ -47,7 +47,7 @@ fn one_thread_and_one_seed_give_one_formula() {
     scene.write("eager.toml", "[training]\nbatch = 4\ndraws_per_example = 8\npublish_every = 1");
     let run = |seed: u64| {
         let command = format!(
-            "discover --target path:5 --curriculum --threads 1 --seed {seed} --config eager.toml --json"
+            "discover --target path:6 --curriculum --threads 1 --seed {seed} --config eager.toml --json"
         );
         let summary = scene.run(&command).has_status(0).json();
         assert!(number(&summary, "weights_version") > 0, "the network took no part");

@@ -130,14 +130,21 @@ fn what_an_actor_finds_while_redis_is_dead_arrives_later() {
 #[test]
 fn a_corrupt_checkpoint_is_reported_and_kept() {
     let scene = Scene::new();
-    let command = "discover --target path:4 --threads 1 --out run --json";
-    let summary = scene.run(command).has_status(0).json();
-    let name = format!("run/checkpoints/{}.checkpoint", summary["id"].as_str().unwrap());
+    let command = "discover --target path:4 --threads 1 --out run --keep-going --json";
+    let running = scene.start(command);
+    let name = until("a formula and a checkpoint", || {
+        let job =
+            scene.path("run/summary.json").exists().then(|| scene.json("run/summary.json"))?;
+        let name = format!("run/checkpoints/{}.checkpoint", job["id"].as_str()?);
+        scene.path(&name).exists().then_some(name)
+    });
+    running.signal("TERM");
+    let summary = running.wait().has_status(0).json();
     let mut bytes = std::fs::read(scene.path(&name)).unwrap();
     bytes.truncate(bytes.len() / 2);
     scene.write(&name, &bytes);
 
-    scene.run(&format!("{command} --keep-going --time-limit 1h")).has_status(2).says(&name);
+    scene.run(command).has_status(2).says(&name);
     assert_eq!(std::fs::read(scene.path(&name)).unwrap(), bytes);
     assert_nothing_lost(&summary, &scene.json("run/summary.json"));
 }
