@@ -112,6 +112,9 @@ fn restore(task: &Task, checkpoint: &Path, device: Device) -> Result<Trainer, Er
         tracing::info!(job = task.id, steps = trainer.steps(), "resumed from the checkpoint");
         return Ok(trainer);
     }
+    if version > 0 {
+        tracing::info!(job = task.id, version, "going on from the coordinator's newer weights");
+    }
     let weights = task.weights.as_ref().map(|weights| &weights.bytes()[..]);
     let mut trainer = Trainer::new(&task.job, weights, device).or_else(|error| {
         // Failing here would stop this learner at every start, and so harm the jobs behind this one.
