@@ -36,7 +36,7 @@ def paths(graph: np.ndarray, length: int) -> np.ndarray:
     counts = np.zeros(graph.shape)
     found = [[node] for node in range(len(graph))]
     for _ in range(length):
-        found = [[*p, v] for p in found for v in np.flatnonzero(graph[p[-1]]) if v not in p]
+        found = [[*p, int(v)] for p in found for v in np.flatnonzero(graph[p[-1]]) if v not in p]
     for path in found:
         counts[path[0], path[-1]] += 1
     return counts

@@ -58,15 +58,6 @@ impl Builder {
         scale.map_or(id, |scale| self.add_sum(vec![(scale, id)]))
     }
 
-    /// Copies a whole formula into this builder and returns the id of its root.
-    pub fn add_formula(&mut self, formula: &Formula) -> Id {
-        let mut ids: Vec<Id> = Vec::with_capacity(formula.nodes.len());
-        for node in &formula.nodes {
-            ids.push(self.add(node.map_operands(|operand| ids[operand.index()])));
-        }
-        ids[formula.root().index()]
-    }
-
     /// The formula whose value is `root`, without the nodes that it does not need.
     pub fn finish(&self, root: Id) -> Result<Formula, Error> {
         let formula = flatten_leading_sums(reachable(&self.nodes, root));
