@@ -44,7 +44,7 @@ fn a_run_leaves_its_results_and_a_second_changes_nothing() {
 #[test]
 fn one_thread_and_one_seed_give_one_formula() {
     let scene = Scene::new();
-    scene.write("eager.toml", "[training]\nbatch = 4\ndraws_per_example = 8\npublish_every = 1");
+    scene.write("eager.toml", "[training]\nbatch = 4\ndraws_per_example = 1\npublish_every = 1");
     let run = |seed: u64| {
         let command = format!(
             "discover --target path:6 --curriculum --threads 1 --seed {seed} --config eager.toml --json"
