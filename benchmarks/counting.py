@@ -47,7 +47,7 @@ def time_in_turn(commands: list[list[str]], repeats: int) -> list[float]:
     """Median seconds of whole processes. They take turns, so a slow spell hits them all."""
     seconds: list[list[float]] = [[] for _ in commands]
     for _ in range(repeats):
-        for command, times in zip(commands, seconds):
+        for command, times in zip(commands, seconds, strict=True):
             start = time.perf_counter()
             subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
             times.append(time.perf_counter() - start)
@@ -66,7 +66,7 @@ def checked(output: str, totals: list[int], name: str) -> float:
 def compare(binary: Path, graph: Path, timeout: float) -> None:
     output, memory = run_with_memory(grl(binary, graph))
     rows = [[int(cell) for cell in line.split(",")[1:]] for line in output.splitlines()[1:]]
-    totals = [sum(column) for column in zip(*rows)]
+    totals = [sum(column) for column in zip(*rows, strict=True)]
     [seconds] = time_in_turn([grl(binary, graph)], 5)
     output, numpy_memory = run_with_memory([sys.executable, str(BASELINES), "numpy", str(graph)])
     numpy_seconds = checked(output, totals, "numpy")

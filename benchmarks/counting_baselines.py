@@ -13,8 +13,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-import igraph  # type: ignore[import-untyped]
-import networkx  # type: ignore[import-untyped]
+import igraph
+import networkx
 import numpy as np
 from numpy.typing import NDArray
 
@@ -34,7 +34,9 @@ def read(path: Path) -> list[tuple[int, Edges]]:
     ends = np.cumsum(np.bincount(owners, minlength=len(sizes)))
     parts = np.split(edges[np.argsort(owners, kind="stable")], ends[:-1])
     firsts = np.cumsum(sizes) - sizes
-    return [(int(size), part - first) for size, part, first in zip(sizes, parts, firsts)]
+    return [
+        (int(size), part - first) for size, part, first in zip(sizes, parts, firsts, strict=True)
+    ]
 
 
 def hollow(matrix: Matrix) -> Matrix:
@@ -100,4 +102,8 @@ if __name__ == "__main__":
     start = time.perf_counter()
     rows = [METHODS[sys.argv[1]](*graph) for graph in read(Path(sys.argv[2]))]
     seconds = time.perf_counter() - start
-    print(json.dumps({"totals": [sum(column) for column in zip(*rows)], "seconds": seconds}))
+    print(
+        json.dumps(
+            {"totals": [sum(column) for column in zip(*rows, strict=True)], "seconds": seconds}
+        )
+    )

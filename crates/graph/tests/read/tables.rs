@@ -100,7 +100,8 @@ fn matrices_are_told_from_edge_lists() {
             (",a,b,a\na,0,1,1\nb,1,0,0\na,1,0,0\n", "line 1: two nodes are named `a`"),
             (",x,y,z\na,0,1,1\nb,1,0,0\nc,1,0,0\nd,1,0,1\n", "line 5: the matrix has 3 columns"),
             (
-                ",a,b,c,d\n,-,-,,\na,0,1,0,0\nb,0,0,1,0\nc,0,0,0,1\nd,1,0,0,0\n", "line 2: the cell `-`",
+                ",a,b,c,d\n,-,-,,\na,0,1,0,0\nb,0,0,1,0\nc,0,0,0,1\nd,1,0,0,0\n",
+                "line 2: the cell `-`",
             ),
             ("a,b,c,d,\n0,1,0,0,a\n0,0,1,0,b\n0,0,0,1,c\n1,0,0,0,d\n", "a stray row or column"),
             ("0 1 5\n2 0 3\n1 2 0\n", "line 1: these rows may be a matrix or an edge list"),
