@@ -47,7 +47,7 @@ services:
       # With no default here, docker-compose 1.29 would pass an empty name.
       args:
         BUILDER_IMAGE: ${BUILDER_IMAGE:-rust:1.95-slim-bookworm}
-        RUNTIME_IMAGE: ${RUNTIME_IMAGE:-gcr.io/distroless/cc-debian12}
+        RUNTIME_IMAGE: ${RUNTIME_IMAGE:-debian:bookworm-slim}
     # --insecure lets it start with no token. Only this machine can reach the ports.
     command: [coordinator, "--listen=0.0.0.0:7070", "--http=0.0.0.0:7080", "--redis=redis://redis:6379", --insecure]
     ports: ["127.0.0.1:${GRPC_PORT:-7070}:7070", "127.0.0.1:${HTTP_PORT:-7080}:7080"]

@@ -2,7 +2,7 @@
 #
 # The runtime's C library must be at least as new as the builder's. It needs no shell.
 ARG BUILDER_IMAGE=rust:1.95-slim-bookworm
-ARG RUNTIME_IMAGE=gcr.io/distroless/cc-debian12
+ARG RUNTIME_IMAGE=debian:bookworm-slim
 
 FROM ${BUILDER_IMAGE} AS builder
 WORKDIR /src

@@ -38,7 +38,7 @@ class StandIns:
         return self._make("redis", programs("redis-server", "redis-cli"), ["ENV PATH=/usr/bin"])
 
     def runtime(self) -> str:
-        """Like the real one, it has the C library and no shell."""
+        """All that the Dockerfile may ask of a runtime: the C library, and no shell."""
         return self._make("runtime", libraries(Path(GRL)), [])
 
     def grl(self) -> str:
