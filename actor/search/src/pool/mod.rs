@@ -39,6 +39,10 @@ const TRIAL: u32 = 3;
 const PRIZE: f32 = 20.0;
 /// A state with less reward than this is too noisy to learn from.
 const LEAST_LESSON: f32 = 4.0;
+/// Simulations pay for lessons, so that training takes a steady, small share of the time. Those
+/// spent on exchanges teach nothing, and pay for more lessons in the rounds after.
+const SIMULATIONS_PER_LESSON: u64 = 800;
+const MAX_LESSONS: u64 = 12;
 /// Rounds of exchanges without a gain, for each term, before another start is the better hope.
 const ROUNDS_PER_TERM: u64 = 4;
 const FIRST_PAR: f32 = 0.1;
@@ -54,6 +58,8 @@ pub struct PoolSearch {
     offers: VecDeque<Sentence>,
     par: f32,
     rounds: u64,
+    /// Simulations that have not yet paid for a lesson.
+    unspent: u64,
     held_out_residual: f64,
     /// The fewest terms of an exact fit since the last start, and the round that reached them.
     shortest: Option<(usize, u64)>,
@@ -97,6 +103,7 @@ impl PoolSearch {
             offers: job.start_sentences().iter().cloned().collect(),
             par: FIRST_PAR,
             rounds: 0,
+            unspent: 0,
             held_out_residual: 1.0,
             shortest: None,
             reported: NOTHING_REPORTED,
@@ -153,6 +160,7 @@ impl PoolSearch {
         let (settings, members) = (&context.job.spec().pool, &self.pool.members);
         let simulations = settings.simulations.max(SIMULATIONS_PER_MEMBER * members.len());
         round.evaluations = simulations as u64;
+        self.unspent += round.evaluations;
         let (max_edges, discount) = (self.schedule.edges as u32, settings.discount as f32);
         let standard = Standard { max_edges, discount, par: self.par };
         let members = members.iter().map(|member| &member.sentence);
@@ -186,7 +194,11 @@ impl PoolSearch {
             context.tree.credit(template, PRIZE / templates.len() as f32);
         }
         if context.is_learning() {
-            round.examples = context.tree.reward_examples(LEAST_LESSON, &mut context.rng);
+            for _ in 0..MAX_LESSONS.min(self.unspent / SIMULATIONS_PER_LESSON) {
+                let lesson = context.tree.reward_examples(LEAST_LESSON, &mut context.rng);
+                self.unspent -= if lesson.is_empty() { 0 } else { SIMULATIONS_PER_LESSON };
+                round.examples.extend(lesson);
+            }
         }
     }
 
