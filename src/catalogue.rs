@@ -6,7 +6,7 @@ use grl_catalogue::{Entry, Source};
 use grl_graph::Target;
 use serde_json::json;
 
-use crate::failure::{Answer, Failure, Outcome, print};
+use crate::failure::{Answer, Failure, Outcome, print, save, tell};
 use crate::formula_file::costs_json;
 
 /// Lists the built-in formulae with their costs, prints one, or derives grl's own again.
@@ -65,13 +65,11 @@ pub fn run(args: Args) -> Outcome {
 fn regenerate(&Entry { target, directed, .. }: &Entry, directory: &Path) -> Result<(), Failure> {
     let stem = target.to_string().replace(':', "");
     let path = directory.join(format!("{}{stem}.grl", if directed { "directed-" } else { "" }));
-    let unwritable =
-        |error| Failure::Environment(format!("cannot write {}: {error}", path.display()));
-    std::fs::create_dir_all(directory).map_err(unwritable)?;
+    std::fs::create_dir_all(directory).map_err(|error| Failure::unwritable(directory, error))?;
     let formula = grl_proof::derive(target, directed).map_err(Failure::input)?;
     let text = crate::derive::file_text(&formula, target, directed);
-    grl_text::write_atomically(&path, text.as_bytes()).map_err(unwritable)?;
-    eprintln!("{}: {}", path.display(), formula.costs());
+    save(&path, text.as_bytes())?;
+    tell(format_args!("{}: {}", path.display(), formula.costs()));
     Ok(())
 }
 

@@ -12,7 +12,7 @@ use grl_count::{Counter, Engine, Error, Level, Options, OutputFormat, Progress};
 use grl_graph::{Collection, Format, ReadOptions, Target};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::failure::{self, Answer, Failure, Outcome};
+use crate::failure::{self, Answer, Failure, Outcome, tell};
 use crate::formula_file;
 
 /// Count paths and cycles in graphs, exactly
@@ -205,11 +205,6 @@ fn failure_of(error: Error, output: Option<&Path>) -> Failure {
     }
 }
 
-fn tell(message: &str) {
-    // With stderr closed the counts are still wanted.
-    let _ = writeln!(io::stderr(), "{message}");
-}
-
 /// A bar on a terminal once the job has proved long, and a line now and then in a log.
 fn progress(bar: ProgressBar) -> Progress {
     const STEPS: u64 = 1000;
@@ -229,7 +224,7 @@ fn progress(bar: ProgressBar) -> Progress {
             && last.elapsed() > LINE_EVERY
         {
             *last = Instant::now();
-            tell(&format!("counting: {:.0}% after {} s", 100.0 * share, bar.elapsed().as_secs()));
+            tell(format!("counting: {:.0}% after {} s", 100.0 * share, bar.elapsed().as_secs()));
         }
     })
 }

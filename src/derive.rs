@@ -4,7 +4,7 @@ use grl_formula::Formula;
 use grl_graph::Target;
 use serde_json::json;
 
-use crate::failure::{Answer, Failure, Outcome, print};
+use crate::failure::{Answer, Failure, Outcome, print, tell};
 use crate::formula_file::{costs_json, graphs};
 
 /// Builds a proved and optimised formula for a target by algebra, with no search of a grammar.
@@ -33,7 +33,7 @@ pub fn run(Args { target, directed, json }: Args) -> Outcome {
     let formula = match grl_proof::derive(target, directed) {
         Ok(formula) => formula,
         Err(error @ grl_proof::Error::Inexpressible(..)) => {
-            eprintln!("{error}");
+            tell(&error);
             if json {
                 print(format_args!(
                     "{}\n",
@@ -44,7 +44,7 @@ pub fn run(Args { target, directed, json }: Args) -> Outcome {
         }
         Err(error) => return Err(Failure::input(error)),
     };
-    eprintln!("proved: {}", formula.costs());
+    tell(format_args!("proved: {}", formula.costs()));
     if json {
         let mut report = costs_json(formula.costs());
         report["target"] = json!(target.to_string());

@@ -7,7 +7,7 @@ use grl_formula::{Formula, Rational};
 use grl_proof::{Expansion, Pattern};
 use serde_json::json;
 
-use crate::failure::{Answer, Failure, Outcome, print};
+use crate::failure::{Answer, Failure, Outcome, print, save, tell};
 use crate::formula_file::{self, costs_json, graphs};
 
 /// A short formula can have astronomically many terms. The catalogue's longest has under 1,500.
@@ -55,7 +55,7 @@ pub fn run(Args { file, directed, svg, json }: Args) -> Outcome {
         to_text(&formula, &expansion, directed)
     })?;
     if svg.is_none() && !json {
-        eprintln!("add --svg FILE to draw the patterns");
+        tell("add --svg FILE to draw the patterns");
     }
     Ok(Answer::Yes)
 }
@@ -64,8 +64,7 @@ fn draw(expansion: &Expansion, path: &Path, input: &Path) -> Result<(), Failure>
     if path.canonicalize().is_ok_and(|path| input.canonicalize().is_ok_and(|input| input == path)) {
         return Err(Failure::input("--svg names the formula's own file; choose another"));
     }
-    grl_text::write_atomically(path, expansion.to_svg().as_bytes())
-        .map_err(|error| Failure::Environment(format!("cannot write {}: {error}", path.display())))
+    save(path, expansion.to_svg().as_bytes())
 }
 
 fn to_text(formula: &Formula, expansion: &Expansion, directed: bool) -> String {

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
 /// The answer of a command that ran to its end.
@@ -31,6 +32,10 @@ impl Failure {
     pub fn environment(cause: impl Display) -> Self {
         Self::Environment(cause.to_string())
     }
+
+    pub fn unwritable(path: &Path, cause: impl Display) -> Self {
+        Self::Environment(format!("cannot write {}: {cause}", path.display()))
+    }
 }
 
 /// Writes a result to stdout. A reader that has left, such as `head`, is no failure.
@@ -44,6 +49,16 @@ pub fn print(text: impl Display) -> Result<(), Failure> {
     }
 }
 
+/// Writes a line to stderr. With stderr closed, the result is still wanted.
+pub fn tell(message: impl Display) {
+    let _ = writeln!(std::io::stderr(), "{message}");
+}
+
+/// Replaces a file atomically.
+pub fn save(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
+    grl_text::write_atomically(path, bytes).map_err(|error| Failure::unwritable(path, error))
+}
+
 pub fn exit_code(outcome: Outcome) -> ExitCode {
     let (status, message) = match outcome {
         Ok(Answer::Yes) => return ExitCode::SUCCESS,
@@ -51,7 +66,6 @@ pub fn exit_code(outcome: Outcome) -> ExitCode {
         Err(Failure::Input(message)) => (2, message),
         Err(Failure::Environment(message)) => (3, message),
     };
-    // With stderr closed there is nobody left to tell.
-    let _ = writeln!(std::io::stderr(), "error: {message}");
+    tell(format_args!("error: {message}"));
     ExitCode::from(status)
 }

@@ -1,6 +1,5 @@
 //! The one place where commands read a .grl file, and the words in which they report on one.
 
-use std::io::Read;
 use std::path::Path;
 
 use grl_formula::{Costs, Formula};
@@ -28,11 +27,9 @@ pub fn fault(path: &Path, cause: impl std::fmt::Display) -> Failure {
 
 fn read_stdin() -> Result<String, Failure> {
     let stdin = Path::new("-");
-    let mut bytes = Vec::new();
-    let mut input = std::io::stdin().take(MAX_SIZE + 1);
-    if input.read_to_end(&mut bytes).map_err(|error| fault(stdin, error))? as u64 > MAX_SIZE {
-        return Err(fault(stdin, format!("more than the limit of {MAX_SIZE} bytes")));
-    }
+    let bytes = grl_text::read_at_most(std::io::stdin(), MAX_SIZE, 0)
+        .map_err(|error| fault(stdin, error))?
+        .ok_or_else(|| fault(stdin, format!("more than the limit of {MAX_SIZE} bytes")))?;
     grl_text::decode(&bytes).map_err(|error| fault(stdin, error))
 }
 

@@ -1,5 +1,8 @@
 //! The `grl` command.
 
+// These macros panic on a closed pipe; `failure::print` and `failure::tell` do not.
+#![warn(clippy::print_stdout, clippy::print_stderr)]
+
 mod actor;
 mod cancel;
 mod catalogue;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use grl_proof::Effort;
 use serde_json::json;
 
-use crate::failure::{Answer, Outcome, print};
+use crate::failure::{Answer, Outcome, print, tell};
 use crate::formula_file::{self, costs_json, graphs};
 
 /// Rewrites a formula as an equal one with fewer dense products, then fewer terms, and proves it.
@@ -36,7 +36,7 @@ pub fn run(Args { file, directed, quick, json }: Args) -> Outcome {
     let found = grl_proof::optimize(&given, directed, effort)
         .map_err(|error| formula_file::fault(&file, error))?;
     let (before, after) = (given.costs(), found.costs());
-    eprintln!("before: {before}\nafter:  {after}");
+    tell(format_args!("before: {before}\nafter:  {after}"));
     if json {
         let (before, after, formula) = (costs_json(before), costs_json(after), found.to_string());
         let report =

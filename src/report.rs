@@ -1,6 +1,6 @@
 use std::path::{Path, PathBuf};
 
-use crate::failure::{Answer, Failure, Outcome, print};
+use crate::failure::{self, Answer, Failure, Outcome, print};
 use crate::run_directory;
 
 /// Writes a run's dashboard as one HTML file, which needs no server
@@ -27,8 +27,6 @@ pub fn run(Args { directory, output }: Args) -> Outcome {
 pub fn save(directory: &Path, output: Option<PathBuf>) -> Result<PathBuf, Failure> {
     let page = grl_coordinator::report(&run_directory::read(directory)?);
     let path = output.unwrap_or_else(|| directory.join("report.html"));
-    grl_text::write_atomically(&path, page.as_bytes()).map_err(|error| {
-        Failure::environment(format!("cannot write {}: {error}", path.display()))
-    })?;
+    failure::save(&path, page.as_bytes())?;
     Ok(path)
 }

@@ -1,7 +1,7 @@
 //! The folder that `--out` names. docs/formats/runs.md describes its files.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use grl_coordinator::{JobView, View};
@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::cluster::plan::Plan;
 use crate::cluster::{one_line, to_json};
-use crate::failure::Failure;
+use crate::failure::{Failure, save};
 
 /// Of run.json and summary.json.
 const VERSION: u32 = 1;
@@ -106,10 +106,6 @@ fn to_lines(samples: &[Sample]) -> String {
     samples.iter().map(|it| serde_json::to_string(it).expect("plain data") + "\n").collect()
 }
 
-fn cannot_write(path: &Path, error: io::Error) -> Failure {
-    Failure::Environment(format!("cannot write {}: {error}", path.display()))
-}
-
 /// `None` if the file is missing.
 fn read_json<T: DeserializeOwned>(path: &Path) -> Result<Option<T>, Failure> {
     #[derive(Deserialize)]
@@ -155,7 +151,7 @@ impl RunDirectory {
         if let Some(file) = ours.into_iter().find(|file| path.join(file).exists()) {
             return refuse(format!("has a {file} that a search would overwrite"));
         }
-        fs::create_dir_all(path).map_err(|error| cannot_write(path, error))?;
+        fs::create_dir_all(path).map_err(|error| Failure::unwritable(path, error))?;
         let target = plan.job.spec().goal.to_string();
         let run = Run { version: VERSION, name: name.into(), target, fingerprint };
         directory.write(RUN, to_json(&run).as_bytes())?;
@@ -181,8 +177,7 @@ impl RunDirectory {
     }
 
     fn write(&self, name: &str, bytes: &[u8]) -> Result<(), Failure> {
-        let path = self.path.join(name);
-        grl_text::write_atomically(&path, bytes).map_err(|error| cannot_write(&path, error))
+        save(&self.path.join(name), bytes)
     }
 
     pub fn save_configuration(&self, plan: &Plan) -> Result<(), Failure> {
@@ -216,7 +211,7 @@ impl RunDirectory {
         let file = self.metrics.take().map_or_else(|| File::create(&path), Ok);
         let written =
             file.and_then(|file| self.metrics.insert(file).write_all(to_lines(samples).as_bytes()));
-        written.map_err(|error| cannot_write(&path, error))
+        written.map_err(|error| Failure::unwritable(&path, error))
     }
 
     pub fn save_metrics(&self, history: &[Sample]) -> Result<(), Failure> {

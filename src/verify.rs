@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use grl_graph::{Graph, Target};
-use grl_proof::{Counterexample, Verdict};
+use grl_graph::Target;
+use grl_proof::{Counterexample, Error, Verdict};
 use serde_json::json;
 
 use crate::failure::{Answer, Failure, Outcome, print};
@@ -36,34 +36,38 @@ Exit status: 0 proved, 1 refuted, 2 bad usage or input.";
 pub fn run(Args { file, target, directed, json }: Args) -> Outcome {
     target.check(directed).map_err(Failure::input)?;
     let formula = formula_file::read(&file)?;
-    let verdict = grl_proof::verify(&formula, target, directed)
-        .map_err(|error| formula_file::fault(&file, error))?;
+    let (proved, found, evidence) = match grl_proof::verify(&formula, target, directed) {
+        Ok(Verdict::Proved) => (true, None, formula.costs().to_string() + "\n"),
+        Ok(Verdict::Refuted(found)) => {
+            (false, Some(counterexample_json(&found)), counterexample(&found))
+        }
+        // The expansions differ, which refutes it with or without a graph.
+        Err(error @ Error::NoCounterexample(_)) => (false, None, format!("{error}\n")),
+        Err(error) => return Err(formula_file::fault(&file, error)),
+    };
     if json {
         let mut report = costs_json(formula.costs());
         report["target"] = json!(target.to_string());
         report["directed"] = json!(directed);
-        report["status"] = json!(if verdict == Verdict::Proved { "proved" } else { "refuted" });
-        if let Verdict::Refuted(found) = &verdict {
-            report["counterexample"] = counterexample_json(found);
+        report["status"] = json!(if proved { "proved" } else { "refuted" });
+        if let Some(found) = found {
+            report["counterexample"] = found;
         }
         print(format_args!("{report}\n"))?;
-    } else if let Verdict::Refuted(found) = &verdict {
-        print(format_args!("refuted: the formula is not {target}\n{}", counterexample(found)))?;
+    } else if proved {
+        let graphs = graphs(directed);
+        print(format_args!("proved: the formula is {target} on every {graphs}\n{evidence}"))?;
     } else {
-        let (graphs, costs) = (graphs(directed), formula.costs());
-        print(format_args!("proved: the formula is {target} on every {graphs}\n{costs}\n"))?;
+        print(format_args!("refuted: the formula is not {target}\n{evidence}"))?;
     }
-    Ok(if verdict == Verdict::Proved { Answer::Yes } else { Answer::No })
-}
-
-fn edges(graph: &Graph) -> impl Iterator<Item = (u32, u32)> {
-    graph.arcs().filter(|(tail, head)| graph.is_directed() || tail < head)
+    Ok(if proved { Answer::Yes } else { Answer::No })
 }
 
 fn counterexample(found: &Counterexample) -> String {
     let Counterexample { graph, row, column, formula_value, target_value, .. } = found;
     let joint = if graph.is_directed() { "->" } else { "-" };
-    let edges: Vec<_> = edges(graph).map(|(tail, head)| format!("{tail}{joint}{head}")).collect();
+    let edges: Vec<_> =
+        graph.edge_list().map(|(tail, head)| format!("{tail}{joint}{head}")).collect();
     format!(
         "nodes    {}, numbered from 0\nedges    {}\nentry    ({row}, {column})\n\
          formula  {formula_value}\ntarget   {target_value}\n",
@@ -76,7 +80,7 @@ fn counterexample(found: &Counterexample) -> String {
 fn counterexample_json(found: &Counterexample) -> serde_json::Value {
     json!({
         "nodes": found.graph.nodes(),
-        "edges": edges(&found.graph).collect::<Vec<_>>(),
+        "edges": found.graph.edge_list().collect::<Vec<_>>(),
         "row": found.row,
         "column": found.column,
         "formula_value": found.formula_value.to_string(),

@@ -1,8 +1,10 @@
 //! Outputs and exit statuses.
 
+use std::process::Command;
+
 use serde_json::json;
 
-use crate::grl;
+use crate::{GRL, grl};
 
 #[test]
 fn verify_proves_refutes_and_refuses() {
@@ -87,5 +89,19 @@ fn the_manual_shows_the_costs_of_the_catalogue() {
         let cell =
             format!("| {} / {} / {}", costs.dense_products, costs.paper_products, costs.terms);
         assert!(row.contains(&cell), "{row} lacks {cell}");
+    }
+}
+
+#[test]
+fn a_stderr_that_nobody_reads_costs_no_result() {
+    for arguments in [&["derive", "--target", "path:2"][..], &["derive", "--target", "path:9"]] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let output = Command::new(GRL).args(arguments).stderr(writer).output().unwrap();
+        let usual = grl(arguments, "");
+        assert_eq!(
+            (output.status.code(), output.stdout),
+            (Some(usual.status), usual.stdout.into())
+        );
     }
 }

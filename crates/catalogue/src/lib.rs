@@ -1,4 +1,4 @@
-//! The best known formula for each path and cycle length, beside the published ones.
+//! What `grl derive` gives for each path and cycle length, beside the published formulae.
 //!
 //! ```
 //! use grl_graph::Target;
@@ -81,10 +81,7 @@ pub fn entries() -> Vec<Entry> {
 /// The entry with the fewest bridges, then dense products, then terms. Of equals, the oldest.
 pub fn best_entry(target: Target, directed: bool) -> Option<Entry> {
     let wanted = |entry: &Entry| entry.target == target && entry.directed == directed;
-    entries().into_iter().rev().filter(wanted).min_by_key(|entry| {
-        let costs = entry.formula().costs();
-        (costs.bridges, costs.dense_products, costs.terms)
-    })
+    entries().into_iter().rev().filter(wanted).min_by_key(|entry| entry.formula().costs().rank())
 }
 
 /// The formula of [`best_entry`].

@@ -21,6 +21,13 @@ pub struct Costs {
     pub bridges: usize,
 }
 
+impl Costs {
+    /// Orders formulae from the cheapest up. A bridge is quartic, so it outweighs any products.
+    pub fn rank(self) -> impl Ord {
+        (self.bridges, self.dense_products, self.terms)
+    }
+}
+
 impl Formula {
     /// The costs in every model.
     pub fn costs(&self) -> Costs {

@@ -47,7 +47,7 @@ impl Node {
     }
 
     /// The same operation on other operands.
-    pub fn map_operands(&self, mut replace: impl FnMut(Id) -> Id) -> Self {
+    pub(crate) fn map_operands(&self, mut replace: impl FnMut(Id) -> Id) -> Self {
         match self {
             Self::A | Self::I | Self::J => self.clone(),
             Self::Product(x, y) => Self::Product(replace(*x), replace(*y)),

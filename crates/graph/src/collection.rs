@@ -2,12 +2,11 @@
 
 use std::fmt;
 
-use crate::{Format, Graph};
+use crate::Graph;
 
 /// The graphs of one file or folder. Either all of them are directed or none is.
 #[derive(Clone, Debug)]
 pub struct Collection {
-    pub(crate) format: Format,
     pub(crate) directed: bool,
     pub(crate) graphs: Vec<Graph>,
     pub(crate) names: Vec<Names>,
@@ -36,16 +35,6 @@ impl Collection {
     /// The graphs, in the order of the file. There is at least one.
     pub fn graphs(&self) -> &[Graph] {
         &self.graphs
-    }
-
-    /// The graphs, without their names.
-    pub fn into_graphs(self) -> Vec<Graph> {
-        self.graphs
-    }
-
-    /// The format that was read.
-    pub fn format(&self) -> Format {
-        self.format
     }
 
     /// Whether the graphs are directed.

@@ -188,6 +188,11 @@ impl Graph {
         (0..self.nodes() as u32).flat_map(|a| self.neighbours(a).iter().map(move |&b| (a, b)))
     }
 
+    /// Every edge once, in lexicographic order; an undirected one from its lower node.
+    pub fn edge_list(&self) -> impl Iterator<Item = (u32, u32)> + '_ {
+        self.arcs().filter(|(a, b)| self.is_directed() || a < b)
+    }
+
     /// The adjacency matrix, row by row. It is quadratic in size, so this is for small graphs.
     pub fn adjacency(&self) -> Vec<bool> {
         let mut matrix = vec![false; self.nodes() * self.nodes()];

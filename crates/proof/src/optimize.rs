@@ -13,7 +13,7 @@ mod reuse;
 mod search;
 mod solve;
 
-use grl_formula::{Costs, Formula};
+use grl_formula::Formula;
 use grl_graph::Target;
 
 use crate::error::MAX_OPTIMIZED;
@@ -37,7 +37,7 @@ pub enum Effort {
 pub fn optimize(formula: &Formula, directed: bool, effort: Effort) -> Result<Formula, Error> {
     let found = cheapest(&Expansion::of_formula(formula, directed)?, directed, effort)?;
     let (before, after) = (formula.costs(), found.costs());
-    let better = rank(after) < rank(before) && after.dense_products <= before.dense_products;
+    let better = after.rank() < before.rank() && after.dense_products <= before.dense_products;
     Ok(if better { found } else { formula.clone() })
 }
 
@@ -47,11 +47,6 @@ pub fn derive(target: Target, directed: bool) -> Result<Formula, Error> {
         return Err(Error::Inexpressible(target, pattern));
     }
     cheapest(&Expansion::of_target(target, directed)?, directed, Effort::Full)
-}
-
-/// Orders formulae from the cheapest up. A bridge is quartic, so it outweighs any products.
-fn rank(costs: Costs) -> (usize, usize, usize) {
-    (costs.bridges, costs.dense_products, costs.terms)
 }
 
 fn cheapest(expansion: &Expansion, directed: bool, effort: Effort) -> Result<Formula, Error> {

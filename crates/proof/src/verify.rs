@@ -126,7 +126,7 @@ impl Claim<'_> {
 
 fn smaller_graphs(whole: &Graph) -> impl Iterator<Item = Graph> {
     let (n, directed) = (whole.nodes(), whole.is_directed());
-    let edges = move || whole.arcs().filter(move |(a, b)| directed || a < b);
+    let edges = move || whole.edge_list();
     let without_a_node = (0..n as u32).rev().map(move |gone| {
         let shift = |node: u32| node - u32::from(node > gone);
         let kept = edges().filter(|&(a, b)| a != gone && b != gone);

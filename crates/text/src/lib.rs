@@ -9,7 +9,7 @@ mod read;
 
 pub use atomic::{write_atomically, write_atomically_with};
 pub use decode::{decode, decode_owned};
-pub use read::{read, read_bytes};
+pub use read::{read, read_at_most, read_bytes};
 
 use std::io;
 use std::path::PathBuf;

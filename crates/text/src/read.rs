@@ -1,7 +1,7 @@
 //! Reading a file of bounded size.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::Path;
 
 use crate::{Error, decode_owned};
@@ -22,9 +22,15 @@ pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, Error> {
         return Err(too_large());
     }
     // A pipe or a device has no length to check beforehand.
-    let mut bytes = Vec::with_capacity(length as usize);
-    file.take(limit.saturating_add(1)).read_to_end(&mut bytes).map_err(io)?;
-    if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
+    read_at_most(file, limit, length as usize).map_err(io)?.ok_or_else(too_large)
+}
+
+/// All that `reader` yields, or `None` if that is more than `limit` bytes. `expected` bytes are
+/// allocated at once.
+pub fn read_at_most(reader: impl Read, limit: u64, expected: usize) -> io::Result<Option<Vec<u8>>> {
+    let mut bytes = Vec::with_capacity(expected);
+    reader.take(limit.saturating_add(1)).read_to_end(&mut bytes)?;
+    Ok((bytes.len() as u64 <= limit).then_some(bytes))
 }
 
 #[cfg(test)]

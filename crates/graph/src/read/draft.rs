@@ -27,12 +27,13 @@ pub struct Draft {
     records: Vec<(u32, u32)>,
     /// Indices of the records that go both ways, in a graph that also has arcs.
     mutual: Vec<usize>,
+    mirrored: bool,
 }
 
 impl Draft {
     /// A graph all of whose records go the same way.
     pub fn new(nodes: usize, names: Names, way: Way, records: Vec<(u32, u32)>) -> Self {
-        Self { nodes, names, way, records, mutual: Vec::new() }
+        Self { nodes, names, way, records, mutual: Vec::new(), mirrored: false }
     }
 
     /// A graph whose records each have their own direction; `default` is that of the graph.
@@ -44,21 +45,36 @@ impl Draft {
             way => way,
         };
         let mutual = (0..edges.len()).filter(|&i| has_arcs && edges[i].2 != Way::One).collect();
-        Self { nodes, names, way, records: edges.iter().map(|e| (e.0, e.1)).collect(), mutual }
+        let records = edges.iter().map(|edge| (edge.0, edge.1)).collect();
+        Self { mutual, ..Self::new(nodes, names, way, records) }
     }
 
     /// The entries of a matrix that are not zero. It is directed unless they lie symmetrically.
     pub fn of_matrix(nodes: usize, names: Names, records: Vec<(u32, u32)>) -> Self {
         let symmetric = Graph::from_slice(nodes, true, &records)
             .is_ok_and(|graph| graph.arcs().all(|(a, b)| graph.has_edge(b, a)));
-        Self::new(nodes, names, if symmetric { Way::Both } else { Way::One }, records)
+        let way = if symmetric { Way::Both } else { Way::One };
+        Self::new(nodes, names, way, records).mirrored()
+    }
+
+    /// For a format that lists an undirected edge from both ends, which is then no repeat.
+    pub fn mirrored(self) -> Self {
+        Self { mirrored: true, ..self }
+    }
+
+    /// How many different arcs the records list, given their undirected graph.
+    fn distinct_arcs(&self, graph: &Graph) -> usize {
+        let mut listed = vec![false; 2 * graph.edges()];
+        let arcs = self.records.iter().filter_map(|&(a, b)| graph.arc_index(a, b));
+        arcs.filter(|&arc| !std::mem::replace(&mut listed[arc], true)).count()
     }
 
     /// The graph, and how many records were neither loops nor repeats.
     fn build(&self, directed: bool) -> Result<(Graph, usize), Fault> {
         let build = |directed, edges| Graph::from_slice(self.nodes, directed, edges);
         let listed = build(directed, &self.records).map_err(Fault::whole)?;
-        let distinct = listed.edges();
+        let distinct =
+            if self.mirrored && !directed { self.distinct_arcs(&listed) } else { listed.edges() };
         let reversed = |&(a, b): &(u32, u32)| (b, a);
         let mut arcs: Vec<_> = match self.way {
             Way::Both if directed => self.records.iter().map(reversed).collect(),
@@ -120,6 +136,11 @@ impl Drafts {
         if self.graphs.is_empty() {
             return Err(Fault::whole(format!("there is no graph here, read as {format}")));
         }
+        // Beside a directed graph, one that the file leaves undirected is still undirected.
+        if options.directed.is_none() && self.graphs.iter().any(|draft| draft.way == Way::One) {
+            let unstated = self.graphs.iter_mut().filter(|draft| draft.way == Way::Unstated);
+            unstated.for_each(|draft| draft.way = Way::Both);
+        }
         let any = |way| self.graphs.iter().any(|draft| draft.way == way);
         let directed = options.directed.unwrap_or(any(Way::One));
         let why = match options.directed {
@@ -160,6 +181,6 @@ impl Drafts {
             ));
         }
         let Self { record_order, notes, .. } = self;
-        Ok(Collection { format, directed, graphs, names, records, record_order, notes })
+        Ok(Collection { directed, graphs, names, records, record_order, notes })
     }
 }

@@ -52,6 +52,10 @@ pub fn read(table: &Table, options: &ReadOptions, drafts: &mut Drafts) -> Result
             if rows.comments.is_empty() { "" } else { " outside comments (see --no-comments)" };
         return Err(Fault::whole(format!("there are no edges{hint}")));
     }
+    if options.delimiter.is_none() && table.delimiter != BLANKS && data.iter().any(has_blank) {
+        let delimiter = describe(table.delimiter);
+        drafts.note(format!("split rows at {delimiter}, not at blanks (see --delimiter)"));
+    }
     rows.note_comments(drafts);
     for row in skipped {
         let is_header = header.is_some_and(|header| header.line == row.line);
@@ -75,14 +79,23 @@ pub fn read(table: &Table, options: &ReadOptions, drafts: &mut Drafts) -> Result
     Ok(())
 }
 
+/// Such a row could have been split at its blanks instead.
+fn has_blank(row: &Row) -> bool {
+    row.fields.iter().take(2).any(|field| field.contains(' '))
+}
+
+fn describe(delimiter: u8) -> String {
+    match delimiter {
+        BLANKS => "blanks".into(),
+        b'\t' => "tabs".into(),
+        other => quote(&char::from(other).to_string()),
+    }
+}
+
 fn ends<'r>(row: &'r Row, preamble: &Preamble, delimiter: u8) -> Result<[&'r str; 2], Fault> {
     let ends = [row.field(preamble.columns[0]), row.field(preamble.columns[1])];
     if ends.iter().any(|end| end.is_empty()) {
-        let between = match delimiter {
-            BLANKS => "blanks".into(),
-            other => quote(&char::from(other).to_string()),
-        };
-        let found = quote(&row.text());
+        let (between, found) = (describe(delimiter), quote(&row.text()));
         return Err(Fault::at(
             row.line,
             format!("expected two nodes separated by {between}, found {found}"),

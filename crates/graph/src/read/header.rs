@@ -90,7 +90,7 @@ pub fn find(table: &Table, header: Option<bool>) -> Result<Preamble, Fault> {
     if let Some(rows) = words_above_numbers(head)? {
         return Ok(Preamble { rows, has_header: rows > titles, columns });
     }
-    let has_header = (2..first.width()).any(heads_numbers);
+    let has_header = (0..2).all(heads_numbers) || (2..first.width()).any(heads_numbers);
     Ok(Preamble { rows: titles + usize::from(has_header), has_header, columns })
 }
 

@@ -100,6 +100,8 @@ pub fn read(text: &str, drafts: &mut Drafts) -> Result<(), Fault> {
             format!("the file ends after {found} of {entries} entries"),
         ));
     }
+    rows.comments.retain(|(_, comment)| !is_market_banner(comment));
+    rows.note_comments(drafts);
     if zeros > 0 {
         drafts.note(format!("skipped {}, since a zero is no edge", plural(zeros, "stored zero")));
     }

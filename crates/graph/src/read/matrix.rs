@@ -67,7 +67,8 @@ impl<'t> Layout<'t> {
             let labels = (1..first.width()).any(|i| is_word(first.field(i)));
             let corner =
                 open_corner && (1..first.width()).any(|i| first.field(i) == second.field(0));
-            let counted = (numbered(0) || numbered(1)) && rows.len() != width;
+            let is_square = || table.count_rows().is_ok_and(|all| all - titles.len() == width);
+            let counted = (numbered(0) || numbered(1)) && !is_square();
             labels || named_corner || counted || corner && first.field(1) != first.field(2)
         });
         let body = if has_header { rest } else { rows };
@@ -159,7 +160,7 @@ fn has_layout(table: &Table, options: &ReadOptions) -> Result<bool, Fault> {
     }
     if binary(nodes) || hollow && symmetric || nodes > 3 && !like_edges {
         Ok(true)
-    } else if nodes == 3 && !hollow {
+    } else if nodes == 3 && !hollow && !symmetric {
         Ok(false)
     } else {
         let advice = "pass --format matrix or --format edges";
@@ -211,6 +212,9 @@ pub fn read(table: &Table, options: &ReadOptions, drafts: &mut Drafts) -> Result
     rows.note_comments(drafts);
     for title in layout.titles {
         drafts.note(format!("took line {} for a title: {}", title.line, quote(&title.text())));
+    }
+    if let Some(header) = layout.header {
+        drafts.note(format!("took line {} for the header: {}", header.line, quote(&header.text())));
     }
     let names = name_nodes(&layout, &row_names, &mut records)?;
     drafts.graphs.push(Draft::of_matrix(nodes, names, records));

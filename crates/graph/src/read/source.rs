@@ -24,12 +24,7 @@ pub fn text(mut bytes: Vec<u8>, limit: u64) -> Result<String, Fault> {
 }
 
 pub fn limited(reader: impl Read, limit: u64) -> Result<Vec<u8>, Fault> {
-    let mut bytes = Vec::new();
-    match reader.take(limit.saturating_add(1)).read_to_end(&mut bytes) {
-        Err(error) => Err(Fault::whole(format!("cut short or damaged: {error}"))),
-        Ok(length) if length as u64 > limit => {
-            Err(Fault::whole(format!("it holds more than the limit of {limit} bytes")))
-        }
-        Ok(_) => Ok(bytes),
-    }
+    grl_text::read_at_most(reader, limit, 0)
+        .map_err(|error| Fault::whole(format!("cut short or damaged: {error}")))?
+        .ok_or_else(|| Fault::whole(format!("it holds more than the limit of {limit} bytes")))
 }

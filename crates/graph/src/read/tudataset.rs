@@ -165,7 +165,7 @@ impl Members {
         let order = runs.iter().flat_map(|&(graph, length)| std::iter::repeat_n(graph, length));
         drafts.record_order = (!runs.is_sorted_by_key(|run| run.0)).then(|| order.collect());
         let draft = |(nodes, records): (Vec<u64>, _)| {
-            Draft::new(nodes.len(), Names::Numbers(nodes), Way::Unstated, records)
+            Draft::new(nodes.len(), Names::Numbers(nodes), Way::Unstated, records).mirrored()
         };
         drafts.graphs.extend(self.nodes.into_iter().zip(records).map(draft));
         Ok(())

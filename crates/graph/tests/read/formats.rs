@@ -164,6 +164,14 @@ fn undirected_edges_among_arcs_go_both_ways() {
 }
 
 #[test]
+fn an_undirected_graph_beside_a_directed_one_keeps_both_arcs() {
+    let edge = "node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 ]";
+    let text = format!("graph [ directed 1 {edge} ]\ngraph [ {edge} ]\n");
+    let collection = grl_graph::parse(text.as_bytes(), &ReadOptions::default()).unwrap();
+    assert_eq!(collection.graphs().iter().map(|graph| graph.edges()).collect::<Vec<_>>(), [1, 2]);
+}
+
+#[test]
 fn graph6_has_a_long_form() {
     let graph = Graph::random(70, 0.3, false, &mut Xoshiro256PlusPlus::seed_from_u64(1));
     let bits: Vec<_> = (0..70)

@@ -59,6 +59,8 @@ fn edge_lists_are_read_however_they_are_laid_out() {
         ("\"a \"\"b\"\", c\", d\n", "a \"b\", c d: a \"b\", c-d"),
         ("007 7\n7 07\n", "007 7 07: 007-7 7-07"),
         ("node1 node2\nnode2 node3\n", "node1 node2 node3: node1-node2 node2-node3"),
+        ("u v\n001 002\n002 003\n", "001 002 003: 001-002 002-003"),
+        ("a,b\n5,1234567890123456789012\n", "5 1234567890123456789012: 5-1234567890123456789012"),
         ("0 1\n1 0\n", "0 1: 0-1 1-0"),
         ("0 1 1\n1 2 1\n2 0 1\n", "0 1 2: 0-1 1-2 2-0"),
         ("5 99999999999999999999\n", "5 99999999999999999999: 5-99999999999999999999"),
@@ -104,9 +106,23 @@ fn matrices_are_told_from_edge_lists() {
                 "line 2: the cell `-`",
             ),
             ("a,b,c,d,\n0,1,0,0,a\n0,0,1,0,b\n0,0,0,1,c\n1,0,0,0,d\n", "a stray row or column"),
+            ("2 1 1\n1 1 0\n1 0 1\n", "line 1: these rows may be a matrix or an edge list"),
             ("0 1 5\n2 0 3\n1 2 0\n", "line 1: these rows may be a matrix or an edge list"),
         ],
     );
+}
+
+#[test]
+fn a_header_of_numbers_is_found_above_a_matrix_of_any_size() {
+    for nodes in (4..8).chain(62..68) {
+        let line = |cell: &dyn Fn(usize) -> usize| {
+            (0..nodes).map(|column| cell(column).to_string()).collect::<Vec<_>>().join(",") + "\n"
+        };
+        let ring: String =
+            (0..nodes).map(|i| line(&|j| usize::from(j == (i + 1) % nodes))).collect();
+        let read = |text: &str| outcome(text, &ReadOptions::default()).unwrap();
+        assert_eq!(read(&(line(&|column| column) + &ring)), read(&ring), "{nodes} nodes");
+    }
 }
 
 #[test]
@@ -169,5 +185,15 @@ fn nothing_is_skipped_or_dropped_without_a_note() {
     ];
     assert!(wanted.iter().all(|part| text.contains(part)), "{text}");
     assert!(notes("person,friend\nann,bo\nbo,cy\n").contains("took line 1 for an edge"));
+    assert!(notes("ann bo,x\nbo cy,y\n").contains("split rows at `,`"));
+    assert!(notes("a,b,c\n0,1,1\n1,0,0\n1,0,0\n").contains("line 1 for the header"));
     assert!(notes("3 2\n1 2\n1 3\n").contains("numbers of nodes and edges"));
+}
+
+#[test]
+fn the_mirror_image_of_a_cell_is_no_repeat() {
+    assert!(!notes("0 1 1\n1 0 0\n1 0 0\n").contains("repeated"));
+    let market =
+        notes("%%MatrixMarket matrix coordinate pattern general\n% x\n2 2 3\n1 2\n2 1\n1 2\n");
+    assert!(market.contains("1 repeated edge") && market.contains("1 comment line"), "{market}");
 }

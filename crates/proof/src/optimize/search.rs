@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::choices::{Choices, Trace};
 use super::planner::{Planner, Shared};
-use super::{ALL_OPERATORS, Effort, rank};
+use super::{ALL_OPERATORS, Effort};
 use crate::anatomy::Anatomy;
 use crate::combination::Combination;
 use crate::obstacle::Reach;
@@ -62,7 +62,7 @@ struct Plan {
 
 impl Plan {
     fn or_cheaper(self, other: &Self) -> Self {
-        let key = |plan: &Self| (rank(plan.costs), plan.formula.nodes().len());
+        let key = |plan: &Self| (plan.costs.rank(), plan.formula.nodes().len());
         if key(other) < key(&self) { other.clone() } else { self }
     }
 }
