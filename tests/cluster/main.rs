@@ -8,4 +8,5 @@ mod faults;
 mod harness;
 mod jobs;
 mod protocol;
+mod released;
 mod security;

@@ -1,0 +1,55 @@
+//! What each release stored, opened by this one. `tests/released/VERSION` holds runs that the
+//! release wrote, with their inputs and commands; those files are never edited.
+
+use std::fs;
+use std::path::Path;
+
+use crate::harness::{Scene, number};
+
+fn copy(from: &Path, to: &Path) {
+    fs::create_dir_all(to).unwrap();
+    for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
+        let (from, to) = (entry.path(), to.join(entry.file_name()));
+        if from.is_dir() {
+            copy(&from, &to);
+        } else {
+            fs::copy(from, to).unwrap();
+        }
+    }
+}
+
+fn resume(scene: &Scene, command: &str) {
+    let out = command.split(' ').skip_while(|&word| word != "--out").nth(1).unwrap();
+    let summary = || scene.json(&format!("{out}/summary.json"));
+    let (before, best) = (summary(), scene.read(&format!("{out}/best.grl")));
+    scene.run(&format!("report {out}")).has_status(0);
+    scene.run(&format!("explain {out}/best.grl")).has_status(0);
+    let weights = format!("--init-weights {out}/weights.safetensors");
+    scene.run(&format!("discover --target path:3 {weights}")).has_status(0);
+
+    assert_eq!(scene.run(command).has_status(0).stdout, best);
+    assert_eq!(summary()["front"], before["front"]);
+
+    let more = "--keep-going --time-limit 1s --log warn,grl_learner=info";
+    let configured = format!("discover --config {out}/resolved.toml --out {out} {more}");
+    scene.run(&configured).has_status(0).says("resumed from the checkpoint");
+    let after = summary();
+    assert_eq!((&after["id"], &after["status"]), (&before["id"], &before["status"]));
+    assert!(number(&after, "evaluations") > number(&before, "evaluations"));
+    assert!(number(&after, "learner_steps") >= number(&before, "learner_steps"));
+}
+
+#[test]
+fn the_runs_of_every_release_resume() {
+    let releases = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released");
+    let mut runs = 0;
+    for release in fs::read_dir(releases).unwrap() {
+        let scene = Scene::new();
+        copy(&release.unwrap().path(), &scene.path(""));
+        for command in scene.read("commands.txt").lines() {
+            resume(&scene, command);
+            runs += 1;
+        }
+    }
+    assert!(runs >= 2);
+}
