@@ -48,6 +48,7 @@ services:
       args:
         BUILDER_IMAGE: ${BUILDER_IMAGE:-rust:1.95-slim-bookworm}
         RUNTIME_IMAGE: ${RUNTIME_IMAGE:-debian:bookworm-slim}
+        CARGO_PROFILE: ${CARGO_PROFILE:-release}
     # --insecure lets it start with no token. Only this machine can reach the ports.
     command: [coordinator, "--listen=0.0.0.0:7070", "--http=0.0.0.0:7080", "--redis=redis://redis:6379", --insecure]
     ports: ["127.0.0.1:${GRPC_PORT:-7070}:7070", "127.0.0.1:${HTTP_PORT:-7080}:7080"]

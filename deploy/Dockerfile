@@ -5,11 +5,12 @@ ARG BUILDER_IMAGE=rust:1.95-slim-bookworm
 ARG RUNTIME_IMAGE=debian:bookworm-slim
 
 FROM ${BUILDER_IMAGE} AS builder
+ARG CARGO_PROFILE=release
 WORKDIR /src
 COPY . .
-RUN cargo build --release --locked \
+RUN cargo build --profile "$CARGO_PROFILE" --locked \
  && mkdir -p /out/data \
- && cp "${CARGO_TARGET_DIR:-target}/release/grl" /out/grl
+ && cp "${CARGO_TARGET_DIR:-target}"/*/grl /out/grl
 
 FROM ${RUNTIME_IMAGE}
 COPY --from=builder /out/grl /usr/local/bin/grl

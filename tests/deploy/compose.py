@@ -5,7 +5,7 @@ import tempfile
 import urllib.request
 from pathlib import Path
 
-from stand_ins import StandIns
+from stand_ins import PROFILE, StandIns
 from support import (
     ENVIRONMENT,
     GRL,
@@ -31,6 +31,7 @@ class Compose:
             "BUILDER_IMAGE": images.builder(),
             "RUNTIME_IMAGE": images.runtime(),
             "REDIS_IMAGE": images.redis(),
+            "CARGO_PROFILE": PROFILE,
             "TARGET": "",
             "GRPC_PORT": "0",
             "HTTP_PORT": "0",

@@ -12,6 +12,9 @@ from pathlib import Path
 
 from support import ENVIRONMENT, GRL, run
 
+BUILT = Path(GRL).parent
+# The image is built as the binary under test was, so that it reuses the compiled libraries.
+PROFILE = "dev" if BUILT.name == "debug" else BUILT.name
 # What decides whether cargo takes a compiled crate for fresh.
 BUILD_SETTINGS = re.compile(
     r"RUSTFLAGS|RUSTC_BOOTSTRAP|CARGO_(INCREMENTAL|(UNSTABLE|RESOLVER|PROFILE|BUILD)_.*)"
@@ -50,15 +53,14 @@ class StandIns:
         times. The Dockerfile's build is left to compile and link the command itself."""
         sysroot = Path(run("rustc", "--print=sysroot").strip())
         home = Path(os.environ.get("CARGO_HOME", Path.home() / ".cargo"))
-        target = Path(GRL).parents[1]
         trees = [
             *sysroot.glob("lib/rustlib/*/lib"),
             *sysroot.glob("lib/rustlib/*/bin/gcc-ld"),
             *home.glob("config.toml"),
             home / "registry/index",
             home / "registry/cache",
-            target / "release/.fingerprint",
-            target / "release/build",
+            BUILT / ".fingerprint",
+            BUILT / "build",
             *compiled_libraries(home),
         ]
         tools = [
@@ -74,7 +76,7 @@ class StandIns:
         settings |= {
             "PATH": f"{sysroot}/bin:/usr/bin:/bin",
             "CARGO_HOME": str(home),
-            "CARGO_TARGET_DIR": str(target),
+            "CARGO_TARGET_DIR": str(BUILT.parent),
             "CARGO_NET_OFFLINE": "true",
         }
         changes = [f"ENV {name}={json.dumps(value)}" for name, value in settings.items()]
@@ -130,9 +132,8 @@ def linker() -> Iterator[Path]:
 def compiled_libraries(home: Path) -> Iterator[Path]:
     """The outputs and sources of every library that the command is built from."""
     env = {name: value for name, value in ENVIRONMENT.items() if not TEST_SETTINGS.fullmatch(name)}
-    build = run(
-        "cargo", "build", "--release", "--locked", "--message-format=json", env=env, timeout=1200
-    )
+    flags = [f"--profile={PROFILE}", "--locked", "--message-format=json"]
+    build = run("cargo", "build", *flags, env=env, timeout=1200)
     for message in map(json.loads, build.splitlines()):
         if message["reason"] == "compiler-artifact" and not message["executable"]:
             yield from map(Path, message["filenames"])

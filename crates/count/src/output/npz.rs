@@ -4,9 +4,9 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, Seek, Write};
 
 use grl_graph::Name;
-use npyz::zip::write::FileOptions;
-use npyz::zip::{CompressionMethod, ZipWriter};
 use npyz::{DType, WriteOptions, WriterBuilder};
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipWriter};
 
 use super::rows::{Row, Rows};
 use super::{VERSION, node_columns};
@@ -84,8 +84,9 @@ impl Archive<'_> {
     }
 
     fn start(&mut self, name: &str) -> io::Result<impl Write> {
-        let options =
-            FileOptions::default().compression_method(CompressionMethod::Stored).large_file(true);
+        let options = SimpleFileOptions::default()
+            .compression_method(CompressionMethod::Stored)
+            .large_file(true);
         self.zip.start_file(format!("{name}.npy"), options)?;
         Ok(BufWriter::new(&mut self.zip))
     }
