@@ -3,7 +3,7 @@
 use grl_graph::{Graph, Target};
 use serde_json::{Value, json};
 
-use crate::harness::{Scene, assert_counts, number, until};
+use crate::harness::{Scene, assert_counts, number, until, with_enough_time};
 
 /// It can spell powers of A and nothing else, so no path count is within its reach.
 pub const POWERS: &str = "M -> ( M @ M ) | A\n";
@@ -75,10 +75,12 @@ fn ctrl_c_saves_and_the_same_command_resumes() {
     let (before, history) = (scene.json("run/summary.json"), samples(&scene));
     assert_eq!(before["state"], "cancelled");
 
-    scene.run(&format!("{command} 0.5s")).has_status(0).says("resuming");
-    let after = scene.json("run/summary.json");
+    let after = with_enough_time("more evaluations", |limit| {
+        scene.run(&format!("{command} {limit}")).has_status(0).says("resuming");
+        let after = scene.json("run/summary.json");
+        (number(&after, "evaluations") > number(&before, "evaluations")).then_some(after)
+    });
     assert_eq!((&after["id"], &after["state"]), (&before["id"], &json!("finished")));
-    assert!(number(&after, "evaluations") > number(&before, "evaluations"));
     assert!(number(&after, "learner_steps") >= number(&before, "learner_steps"));
     assert!(number(&after, "dense_products") <= number(&before, "dense_products"));
     assert_eq!(samples(&scene)[..history.len()], history);
@@ -88,8 +90,11 @@ fn ctrl_c_saves_and_the_same_command_resumes() {
 fn a_miss_is_an_honest_no_with_the_closest_fit() {
     let scene = Scene::new();
     scene.write("powers.cfg", POWERS);
-    let command = "discover --target path:3 --grammar powers.cfg --time-limit 0.5s --out run";
-    let ended = scene.run(command).has_status(1).says("no exact formula");
+    let command = "discover --target path:3 --grammar powers.cfg --out run --time-limit";
+    let ended = with_enough_time("a closest fit", |limit| {
+        let ended = scene.run(&format!("{command} {limit}")).has_status(1).says("no exact formula");
+        scene.path("run/closest.grl").exists().then_some(ended)
+    });
     assert_eq!(ended.stdout, "");
     assert_eq!(scene.json("run/summary.json")["status"], "not_found");
     assert!(!scene.path("run/best.grl").exists());

@@ -28,6 +28,15 @@ pub fn until<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
     }
 }
 
+/// Doubles a time limit until a search gets something done within it, however slow the machine.
+pub fn with_enough_time<T>(what: &str, mut search: impl FnMut(&str) -> Option<T>) -> T {
+    let mut seconds = 0.25;
+    until(what, || {
+        seconds *= 2.0;
+        search(&format!("{seconds}s"))
+    })
+}
+
 /// For a server that cannot pick its own, or that its clients must know before it starts.
 pub fn free_port() -> u16 {
     TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()

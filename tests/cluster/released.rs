@@ -4,7 +4,7 @@
 use std::fs;
 use std::path::Path;
 
-use crate::harness::{Scene, number};
+use crate::harness::{Scene, number, with_enough_time};
 
 fn copy(from: &Path, to: &Path) {
     fs::create_dir_all(to).unwrap();
@@ -30,12 +30,14 @@ fn resume(scene: &Scene, command: &str) {
     assert_eq!(scene.run(command).has_status(0).stdout, best);
     assert_eq!(summary()["front"], before["front"]);
 
-    let more = "--keep-going --time-limit 1s --log warn,grl_learner=info";
+    let more = "--keep-going --log warn,grl_learner=info --time-limit";
     let configured = format!("discover --config {out}/resolved.toml --out {out} {more}");
-    scene.run(&configured).has_status(0).says("resumed from the checkpoint");
-    let after = summary();
+    let after = with_enough_time("more evaluations, with the old checkpoint", |limit| {
+        let log = scene.run(&format!("{configured} {limit}")).has_status(0).stderr;
+        let has_searched = number(&summary(), "evaluations") > number(&before, "evaluations");
+        (has_searched && log.contains("resumed from the checkpoint")).then(summary)
+    });
     assert_eq!((&after["id"], &after["status"]), (&before["id"], &before["status"]));
-    assert!(number(&after, "evaluations") > number(&before, "evaluations"));
     assert!(number(&after, "learner_steps") >= number(&before, "learner_steps"));
 }
 
