@@ -1,7 +1,8 @@
 //! The paper's strategy: derive all the sentences at once, fit them, and reward the set.
 
 use grl_grammar::RuleId;
-use grl_job::{Job, Policy};
+use grl_job::{Job, Policy, Production};
+use rustc_hash::FxHashMap;
 
 use crate::algebra::{Batch, Column, Fit, Values};
 use crate::rational::Combination;
@@ -14,6 +15,7 @@ const REWARD_RANGE: f64 = 200.0;
 const SIMULATIONS_PER_ROUND: usize = 1000;
 /// One block of eight graphs.
 const ENTRIES: usize = 200;
+const REMEMBERED_SENTENCES: usize = 1024;
 
 pub struct PaperSearch {
     judge: Judge,
@@ -34,7 +36,10 @@ struct Attempt {
 struct Judge {
     job: Job,
     batch: Batch,
+    target_size: f64,
     values: Values<f64>,
+    /// Rollouts repeat short sentences, and those that earlier moves have fixed. `None` is zero.
+    columns: FxHashMap<Sentence, Option<Column>>,
     fit: Fit,
     /// The closest set since the batch was drawn.
     best: Option<Attempt>,
@@ -116,42 +121,75 @@ impl Judge {
     fn new(context: &mut Context) -> Self {
         let batch = context.samples.batch(ENTRIES, &mut context.rng);
         let values = Values::new(&batch);
-        Self { job: context.job.clone(), batch, values, fit: Fit::default(), best: None }
+        let (job, columns) = (context.job.clone(), FxHashMap::default());
+        let target_size = absolute_sum(batch.target()).max(f64::MIN_POSITIVE);
+        Self { job, batch, target_size, values, columns, fit: Fit::default(), best: None }
     }
 
-    /// Fits the set. `None` if its sentences are linearly dependent.
-    fn fit<'a>(&mut self, mut rules: &'a [RuleId]) -> Option<Vec<(&'a [RuleId], Column)>> {
-        let mut columns = Vec::new();
+    /// Fits the set, and gives each sentence with its column's scale. `None` if the sentences are
+    /// linearly dependent.
+    fn fit<'a>(&mut self, mut rules: &'a [RuleId]) -> Option<Vec<(&'a [RuleId], f64)>> {
+        if self.columns.len() >= REMEMBERED_SENTENCES {
+            self.columns.clear();
+        }
+        let productions = self.job.productions();
+        let mut sentences: Vec<(&[RuleId], f64)> = Vec::new();
         while !rules.is_empty() {
-            let before = rules;
-            self.values.truncate(0);
-            let slot = self.values.evaluate(self.job.productions(), &mut rules);
-            let column = Column::new(self.batch.weighted(self.values.get(slot)))?;
-            columns.push((&before[..before.len() - rules.len()], column));
+            let sentence;
+            (sentence, rules) = rules.split_at(first_length(productions, rules));
+            if sentences.iter().any(|&(earlier, _)| earlier == sentence) {
+                return None;
+            }
+            if !self.columns.contains_key(sentence) {
+                self.values.truncate(0);
+                let slot = self.values.evaluate(productions, &mut &*sentence);
+                let column = Column::new(self.batch.weighted(self.values.get(slot)));
+                self.columns.insert(sentence.to_vec(), column);
+            }
+            sentences.push((sentence, self.columns[sentence].as_ref()?.scale));
         }
         self.fit.reset(self.batch.target());
-        columns.iter().for_each(|(_, column)| self.fit.push(column));
+        let columns = sentences.iter().flat_map(|&(sentence, _)| &self.columns[sentence]);
+        columns.for_each(|column| self.fit.push(column));
         self.fit.update();
-        let rank = self.fit.fit(&Vec::from_iter(0..columns.len())).len();
-        (rank == columns.len()).then_some(columns)
+        let rank = self.fit.fit(&Vec::from_iter(0..sentences.len())).len();
+        (rank == sentences.len()).then_some(sentences)
     }
+}
+
+/// Eight running sums, which the compiler can keep in vectors. A batch fills them all.
+fn absolute_sum(vector: &[f64]) -> f64 {
+    let mut sums = [0.0; 8];
+    for entries in vector.as_chunks::<8>().0 {
+        sums.iter_mut().zip(entries).for_each(|(sum, entry)| *sum += entry.abs());
+    }
+    sums.iter().sum()
+}
+
+/// How many of the rules derive the first sentence.
+fn first_length(productions: &[Production], rules: &[RuleId]) -> usize {
+    let mut variables = 1;
+    let last = rules.iter().position(|&rule| {
+        variables = variables - 1 + productions[usize::from(rule)].operands.len();
+        variables == 0
+    });
+    last.expect("the derivation is complete") + 1
 }
 
 impl Reward for Judge {
     /// 100·exp(-6·mean absolute error) less the rule costs, and -100 for a dependent set. The error
     /// is a share of the mean of the target, so that it means the same for every target.
     fn reward(&mut self, derivation: &[RuleId], _: &mut Rng) -> f32 {
-        let Some(columns) = self.fit(derivation) else { return 0.0 };
-        let size = |vector: &[f64]| vector.iter().map(|entry| entry.abs()).sum::<f64>();
-        let error = size(self.fit.residual()) / size(self.batch.target()).max(f64::MIN_POSITIVE);
+        let Some(sentences) = self.fit(derivation) else { return 0.0 };
+        let error = absolute_sum(self.fit.residual()) / self.target_size;
         let productions = self.job.productions();
         let cost: f32 = derivation.iter().map(|&rule| productions[usize::from(rule)].cost).sum();
         let residual = if self.fit.is_exact() { 0.0 } else { self.fit.error().sqrt() };
         if self.best.as_ref().is_none_or(|best| (residual, cost) < (best.residual, best.cost)) {
-            let fitted = columns.iter().zip(self.fit.coefficients());
+            let fitted = sentences.iter().zip(self.fit.coefficients());
             let terms =
-                fitted.filter(|(_, share)| share.abs() > 1e-9).map(|((rules, column), share)| {
-                    (share * self.batch.scale() / column.scale, rules.to_vec())
+                fitted.filter(|(_, share)| share.abs() > 1e-9).map(|((rules, scale), share)| {
+                    (share * self.batch.scale() / scale, rules.to_vec())
                 });
             self.best = Some(Attempt { residual, cost, terms: terms.collect() });
         }
