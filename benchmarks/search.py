@@ -112,7 +112,7 @@ def lengths() -> None:
 
 def plot_residuals(axes: Any, runs: list[Run], label: str, colour: str, style: str) -> None:
     """The median over the seeds of the lowest residual so far."""
-    times = np.geomspace(0.01, 4, 200)
+    times = np.geomspace(0.003, 4, 200)
     curves = []
     for run in runs:
         points = [(x["seconds"], x["residual"]) for x in run.metrics if x["residual"] is not None]
@@ -127,7 +127,7 @@ def comparison() -> None:
     figure, panels = plt.subplots(1, 3, figsize=(11, 3.4), sharey=True, layout="constrained")
     problems = [
         ("path:3", "--sentences 2 --time-limit 4s"),
-        ("path:4", "--sentences 5 --time-limit 2s"),
+        ("path:4", "--sentences 5 --time-limit 4s"),
         ("path:6 --directed", None),
     ]
     for axes, (target, paper) in zip(panels, problems, strict=True):
