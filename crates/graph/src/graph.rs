@@ -107,9 +107,8 @@ impl Graph {
         if nodes <= SMALL {
             return Self::build_small(nodes, directed, edges);
         }
-        let proper = || edges.iter().filter(|(a, b)| a != b);
         let mut offsets = vec![0; nodes + 1];
-        for &(a, b) in proper() {
+        for &(a, b) in edges.iter().filter(|(a, b)| a != b) {
             offsets[a as usize] += 1;
             offsets[b as usize] += usize::from(!directed);
         }
@@ -118,28 +117,33 @@ impl Graph {
         }
         // Each row is filled from its end, which leaves its offset at its start.
         let mut heads = vec![0; offsets[nodes]];
-        let mut place = |tail: u32, head: u32| {
-            offsets[tail as usize] -= 1;
-            heads[offsets[tail as usize]] = head;
-        };
-        for &(a, b) in proper().rev() {
-            place(a, b);
-            if !directed {
-                place(b, a);
+        // Finding many places before writing to any lets the cache misses overlap.
+        let mut places = Vec::new();
+        for edges in edges.rchunks(512) {
+            let mut place = |tail: u32, head: u32| {
+                offsets[tail as usize] -= 1;
+                places.push((offsets[tail as usize], head));
+            };
+            for &(a, b) in edges.iter().rev().filter(|(a, b)| a != b) {
+                place(a, b);
+                if !directed {
+                    place(b, a);
+                }
             }
+            places.drain(..).for_each(|(at, head)| heads[at] = head);
         }
         let mut kept = 0;
-        let mut last_tail = vec![u32::MAX; nodes];
         for node in 0..nodes {
             let row = offsets[node]..offsets[node + 1];
             offsets[node] = kept;
+            heads[row.clone()].sort_unstable();
+            let mut last = u32::MAX;
             for at in row {
                 let head = heads[at];
                 heads[kept] = head;
-                kept += usize::from(last_tail[head as usize] != node as u32);
-                last_tail[head as usize] = node as u32;
+                kept += usize::from(head != last);
+                last = head;
             }
-            heads[offsets[node]..kept].sort_unstable();
         }
         offsets[nodes] = kept;
         heads.truncate(kept);

@@ -85,16 +85,22 @@ impl Topology {
             offsets[position + 1] = offsets[position] + undirected.neighbours(node).len();
         }
 
+        // Reading the graph apart from writing the rows lets the cache misses overlap.
+        let mut unsorted = Vec::with_capacity(offsets[nodes]);
+        order.iter().for_each(|&node| unsorted.extend(undirected.neighbours(node)));
+        unsorted.iter_mut().for_each(|head: &mut u32| *head = positions[*head as usize]);
+
         // Rows that are filled in the order of their heads come out sorted.
         let mut heads = vec![0; offsets[nodes]];
         let mut cursors = offsets.clone();
-        for (position, &node) in order.iter().enumerate() {
-            for &neighbour in undirected.neighbours(node) {
-                let cursor = &mut cursors[positions[neighbour as usize] as usize];
+        for (position, ends) in offsets.windows(2).enumerate() {
+            for &neighbour in &unsorted[ends[0]..ends[1]] {
+                let cursor = &mut cursors[neighbour as usize];
                 heads[*cursor] = position as u32;
                 *cursor += 1;
             }
         }
+        drop(unsorted);
         cursors.copy_from_slice(&offsets);
         let next_in_row = |&head: &u32| {
             cursors[head as usize] += 1;
