@@ -3,7 +3,7 @@
 use grl_graph::{Graph, Target};
 use serde_json::{Value, json};
 
-use crate::harness::{Scene, assert_counts, number, until, with_enough_time};
+use crate::harness::{Scene, assert_counts, has_searched_on, number, until, with_enough_time};
 
 /// It can spell powers of A and nothing else, so no path count is within its reach.
 pub const POWERS: &str = "M -> ( M @ M ) | A\n";
@@ -78,7 +78,7 @@ fn ctrl_c_saves_and_the_same_command_resumes() {
     let after = with_enough_time("more evaluations", |limit| {
         scene.run(&format!("{command} {limit}")).has_status(0).says("resuming");
         let after = scene.json("run/summary.json");
-        (number(&after, "evaluations") > number(&before, "evaluations")).then_some(after)
+        has_searched_on(&before, &after).then_some(after)
     });
     assert_eq!((&after["id"], &after["state"]), (&before["id"], &json!("finished")));
     assert!(number(&after, "learner_steps") >= number(&before, "learner_steps"));

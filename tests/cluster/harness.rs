@@ -37,6 +37,13 @@ pub fn with_enough_time<T>(what: &str, mut search: impl FnMut(&str) -> Option<T>
     })
 }
 
+/// Whether a resumed job has evaluated more. It must never have lost its count.
+pub fn has_searched_on(before: &Value, after: &Value) -> bool {
+    let [before, after] = [before, after].map(|job| number(job, "evaluations"));
+    assert!(after >= before, "the evaluations fell from {before} to {after}");
+    after > before
+}
+
 /// For a server that cannot pick its own, or that its clients must know before it starts.
 pub fn free_port() -> u16 {
     TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()

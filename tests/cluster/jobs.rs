@@ -3,7 +3,7 @@
 use grl_graph::Target;
 use serde_json::json;
 
-use crate::harness::{Scene, assert_counts, free_port, number, until, with_enough_time};
+use crate::harness::{Scene, assert_counts, free_port, has_searched_on, until, with_enough_time};
 
 #[test]
 fn parts_start_in_any_order_and_exit_when_the_job_is_done() {
@@ -62,7 +62,7 @@ fn jobs_queue_and_can_be_named_cancelled_and_resumed() {
 
     let resumed = with_enough_time("more evaluations", |limit| {
         let job = scene.run(&format!("{long} {limit} --resume --wait --json")).has_status(0).json();
-        (number(&job, "evaluations") > number(&cancelled, "evaluations")).then_some(job)
+        has_searched_on(&cancelled, &job).then_some(job)
     });
     assert_eq!(resumed["id"], id.trim());
     until("the watcher", || watch.output().contains("cancelled").then_some(()));

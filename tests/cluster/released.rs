@@ -4,7 +4,7 @@
 use std::fs;
 use std::path::Path;
 
-use crate::harness::{Scene, number, with_enough_time};
+use crate::harness::{Scene, has_searched_on, number, with_enough_time};
 
 fn copy(from: &Path, to: &Path) {
     fs::create_dir_all(to).unwrap();
@@ -18,24 +18,34 @@ fn copy(from: &Path, to: &Path) {
     }
 }
 
-fn resume(scene: &Scene, command: &str) {
+fn copy_of(release: &Path) -> Scene {
+    let scene = Scene::new();
+    copy(release, &scene.path(""));
+    scene
+}
+
+fn resume(release: &Path, command: &str) {
+    let scene = copy_of(release);
     let out = command.split(' ').skip_while(|&word| word != "--out").nth(1).unwrap();
-    let summary = || scene.json(&format!("{out}/summary.json"));
-    let (before, best) = (summary(), scene.read(&format!("{out}/best.grl")));
+    let summary = |scene: &Scene| scene.json(&format!("{out}/summary.json"));
+    let (before, best) = (summary(&scene), scene.read(&format!("{out}/best.grl")));
     scene.run(&format!("report {out}")).has_status(0);
     scene.run(&format!("explain {out}/best.grl")).has_status(0);
     let weights = format!("--init-weights {out}/weights.safetensors");
     scene.run(&format!("discover --target path:3 {weights}")).has_status(0);
 
     assert_eq!(scene.run(command).has_status(0).stdout, best);
-    assert_eq!(summary()["front"], before["front"]);
+    assert_eq!(summary(&scene)["front"], before["front"]);
 
     let more = "--keep-going --log warn,grl_learner=info --time-limit";
     let configured = format!("discover --config {out}/resolved.toml --out {out} {more}");
     let after = with_enough_time("more evaluations, with the old checkpoint", |limit| {
+        // An earlier try would have replaced the release's checkpoint with its own.
+        let scene = copy_of(release);
         let log = scene.run(&format!("{configured} {limit}")).has_status(0).stderr;
-        let has_searched = number(&summary(), "evaluations") > number(&before, "evaluations");
-        (has_searched && log.contains("resumed from the checkpoint")).then(summary)
+        let after = summary(&scene);
+        (has_searched_on(&before, &after) && log.contains("resumed from the checkpoint"))
+            .then_some(after)
     });
     assert_eq!((&after["id"], &after["status"]), (&before["id"], &before["status"]));
     assert!(number(&after, "learner_steps") >= number(&before, "learner_steps"));
@@ -46,10 +56,9 @@ fn the_runs_of_every_release_resume() {
     let releases = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released");
     let mut runs = 0;
     for release in fs::read_dir(releases).unwrap() {
-        let scene = Scene::new();
-        copy(&release.unwrap().path(), &scene.path(""));
-        for command in scene.read("commands.txt").lines() {
-            resume(&scene, command);
+        let release = release.unwrap().path();
+        for command in fs::read_to_string(release.join("commands.txt")).unwrap().lines() {
+            resume(&release, command);
             runs += 1;
         }
     }
