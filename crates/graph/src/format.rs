@@ -2,171 +2,95 @@
 
 use std::fmt;
 
-/// A file format for graphs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
+/// Each row has a variant, its name in `--format`, and its name in a message.
+macro_rules! formats {
+    ($($(#[$about:meta])* $variant:ident = $name:literal, $title:literal;)*) => {
+        /// A file format for graphs.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum Format {
+            $($(#[$about])* $variant,)*
+        }
+
+        impl Format {
+            /// Every format.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// The name that [`str::parse`] reads.
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name,)* }
+            }
+        }
+
+        impl fmt::Display for Format {
+            fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+                formatter.pad(match self { $(Self::$variant => $title,)* })
+            }
+        }
+    };
+}
+
+formats! {
     /// A table with a row per edge.
-    EdgeList,
+    EdgeList = "edges", "edge list";
     /// A table that is the adjacency matrix.
-    Matrix,
+    Matrix = "matrix", "adjacency matrix";
     /// Matrix Market, coordinate or array.
-    MatrixMarket,
+    MatrixMarket = "mtx", "Matrix Market";
     /// A folder with `NAME_A.txt` and `NAME_graph_indicator.txt`.
-    TuDataset,
+    TuDataset = "tudataset", "TUDataset";
     /// graph6 and digraph6, a graph per line.
-    Graph6,
+    Graph6 = "graph6", "graph6";
     /// Graph Modelling Language.
-    Gml,
+    Gml = "gml", "GML";
     /// GraphML.
-    GraphMl,
+    GraphMl = "graphml", "GraphML";
     /// Pajek networks and projects.
-    Pajek,
+    Pajek = "pajek", "Pajek";
     /// MacKay's lists of the ones in a parity-check matrix.
-    Alist,
+    Alist = "alist", "alist";
     /// Cytoscape's simple interaction format.
-    Sif,
+    Sif = "sif", "SIF";
     /// DIMACS edges or arcs, and the PACE form.
-    Dimacs,
+    Dimacs = "dimacs", "DIMACS";
     /// METIS and Chaco: the sizes, then the neighbours of each node.
-    Metis,
+    Metis = "metis", "METIS";
     /// A row for each node, with its neighbours.
-    AdjacencyList,
+    AdjacencyList = "adjlist", "adjacency list";
     /// A row of sources and a row of targets.
-    EdgeIndex,
+    EdgeIndex = "edge-index", "edge_index";
     /// sparse6, a graph per line.
-    Sparse6,
+    Sparse6 = "sparse6", "sparse6";
     /// Node-link JSON and its relatives.
-    Json,
+    Json = "json", "JSON";
     /// An array saved by NumPy.
-    Npy,
+    Npy = "npy", "NumPy array";
     /// A sparse matrix saved by SciPy, or NumPy's archive of arrays.
-    Npz,
+    Npz = "npz", "NumPy archive";
     /// A folder of the Open Graph Benchmark.
-    Ogb,
+    Ogb = "ogb", "OGB data set";
     /// Gephi's XML format.
-    Gexf,
+    Gexf = "gexf", "GEXF";
     /// Graphviz's DOT.
-    Dot,
+    Dot = "dot", "DOT";
     /// A table in Parquet.
-    Parquet,
+    Parquet = "parquet", "Parquet table";
     /// A table in an Arrow file or stream, or in Feather.
-    Arrow,
+    Arrow = "arrow", "Arrow table";
     /// A sheet of an Excel or OpenDocument workbook.
-    Excel,
+    Excel = "excel", "workbook";
     /// Lines that start with `t`, `v` and `e`, as gSpan and subgraph matchers take them.
-    Tve,
+    Tve = "tve", "t/v/e file";
     /// The text format of GIN and DGCNN.
-    Gin,
+    Gin = "gin", "GIN file";
     /// The base matrix of a quasi-cyclic code.
-    Qc,
+    Qc = "qc", "quasi-cyclic code";
     /// A Boolean network in BoolNet's format.
-    Bnet,
+    Bnet = "bnet", "Boolean network";
 }
 
 impl Format {
-    /// Every format.
-    pub const ALL: &[Self] = &[
-        Self::EdgeList,
-        Self::Matrix,
-        Self::MatrixMarket,
-        Self::TuDataset,
-        Self::Graph6,
-        Self::Gml,
-        Self::GraphMl,
-        Self::Pajek,
-        Self::Alist,
-        Self::Sif,
-        Self::Dimacs,
-        Self::Metis,
-        Self::AdjacencyList,
-        Self::EdgeIndex,
-        Self::Sparse6,
-        Self::Json,
-        Self::Npy,
-        Self::Npz,
-        Self::Ogb,
-        Self::Gexf,
-        Self::Dot,
-        Self::Parquet,
-        Self::Arrow,
-        Self::Excel,
-        Self::Tve,
-        Self::Gin,
-        Self::Qc,
-        Self::Bnet,
-    ];
-
-    /// The name that [`str::parse`] reads.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::EdgeList => "edges",
-            Self::Matrix => "matrix",
-            Self::MatrixMarket => "mtx",
-            Self::TuDataset => "tudataset",
-            Self::Graph6 => "graph6",
-            Self::Gml => "gml",
-            Self::GraphMl => "graphml",
-            Self::Pajek => "pajek",
-            Self::Alist => "alist",
-            Self::Sif => "sif",
-            Self::Dimacs => "dimacs",
-            Self::Metis => "metis",
-            Self::AdjacencyList => "adjlist",
-            Self::EdgeIndex => "edge-index",
-            Self::Sparse6 => "sparse6",
-            Self::Json => "json",
-            Self::Npy => "npy",
-            Self::Npz => "npz",
-            Self::Ogb => "ogb",
-            Self::Gexf => "gexf",
-            Self::Dot => "dot",
-            Self::Parquet => "parquet",
-            Self::Arrow => "arrow",
-            Self::Excel => "excel",
-            Self::Tve => "tve",
-            Self::Gin => "gin",
-            Self::Qc => "qc",
-            Self::Bnet => "bnet",
-        }
-    }
-
     pub(crate) fn names() -> String {
         Self::ALL.iter().map(|format| format.name()).collect::<Vec<_>>().join(", ")
-    }
-}
-
-impl fmt::Display for Format {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.pad(match self {
-            Self::EdgeList => "edge list",
-            Self::Matrix => "adjacency matrix",
-            Self::MatrixMarket => "Matrix Market",
-            Self::TuDataset => "TUDataset",
-            Self::Graph6 => "graph6",
-            Self::Gml => "GML",
-            Self::GraphMl => "GraphML",
-            Self::Pajek => "Pajek",
-            Self::Alist => "alist",
-            Self::Sif => "SIF",
-            Self::Dimacs => "DIMACS",
-            Self::Metis => "METIS",
-            Self::AdjacencyList => "adjacency list",
-            Self::EdgeIndex => "edge_index",
-            Self::Sparse6 => "sparse6",
-            Self::Json => "JSON",
-            Self::Npy => "NumPy array",
-            Self::Npz => "NumPy archive",
-            Self::Ogb => "OGB data set",
-            Self::Gexf => "GEXF",
-            Self::Dot => "DOT",
-            Self::Parquet => "Parquet table",
-            Self::Arrow => "Arrow table",
-            Self::Excel => "workbook",
-            Self::Tve => "t/v/e file",
-            Self::Gin => "GIN file",
-            Self::Qc => "quasi-cyclic code",
-            Self::Bnet => "Boolean network",
-        })
     }
 }
