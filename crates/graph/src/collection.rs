@@ -28,7 +28,6 @@ pub(crate) struct Listed {
     pub first_record: usize,
     /// The rising indices of the records that stand for two arcs, unless all do.
     pub mutual: Option<Vec<usize>>,
-    pub mirrored: bool,
 }
 
 /// The attributes that were asked for, of one graph after another.
@@ -151,11 +150,6 @@ impl Collection {
     pub fn goes_both_ways(&self, graph: usize, record: usize) -> bool {
         let mutual = self.listings[graph].mutual.as_ref();
         self.is_directed() && mutual.is_none_or(|mutual| mutual.binary_search(&record).is_ok())
-    }
-
-    /// Whether the format may list an undirected edge from both ends, which is then no repeat.
-    pub fn lists_both_ends(&self, graph: usize) -> bool {
-        self.listings[graph].mirrored
     }
 
     pub(crate) fn warn(&mut self, warning: String) {

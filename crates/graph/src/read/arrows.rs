@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::draft::{Drafts, Way};
-use super::fault::{Fault, plural, quote};
+use super::fault::{Fault, quote};
 use super::listing::Listing;
 use super::names::{is_measure, whole};
 use super::options::ReadOptions;
@@ -125,17 +125,13 @@ impl<'a> Chain<'a> {
     }
 }
 
-fn is_comment(line: &str, options: &ReadOptions) -> bool {
-    options.comments && (line.starts_with(['#', '%']) || line.starts_with("//"))
-}
-
 fn lines<'a>(
     text: &'a str,
     options: &'a ReadOptions,
 ) -> impl Iterator<Item = (usize, &'a str)> + Clone {
     (1..)
         .zip(text.lines().map(str::trim))
-        .filter(|line| !line.1.is_empty() && !is_comment(line.1, options))
+        .filter(|line| !line.1.is_empty() && !options.is_comment(line.1))
 }
 
 pub fn matches(text: &str, options: &ReadOptions) -> bool {
@@ -174,10 +170,7 @@ pub fn read(text: &str, options: &ReadOptions, drafts: &mut Drafts) -> Result<()
             {
                 listing.node(bare(line));
             } else {
-                return Err(Fault::at(
-                    number,
-                    format!("expected an edge like those above, found {}", quote(line)),
-                ));
+                return Err(Fault::expected(number, "an edge like those above", line));
             }
             continue;
         };
@@ -214,18 +207,11 @@ pub fn read(text: &str, options: &ReadOptions, drafts: &mut Drafts) -> Result<()
             }
         }
     }
-    let comments = text.lines().filter(|line| is_comment(line.trim(), options)).count();
-    if comments > 0 {
-        drafts.note(format!("skipped {}", plural(comments, "comment line")));
-    }
-    let edges = listing.edges();
+    let comments = text.lines().filter(|line| options.is_comment(line.trim())).count();
+    drafts.skipped_comments(comments);
     sides::push_listed(listing.finish(), sides::UNNAMED, drafts);
     if let Some(draft) = drafts.graphs.pop_if(|_| has_arcs) {
-        drafts.graphs.push(if mutual.len() == edges {
-            draft.going(Way::Both)
-        } else {
-            draft.with_mutual(mutual)
-        });
+        drafts.graphs.push(draft.with_mutual(mutual));
     }
     Ok(())
 }

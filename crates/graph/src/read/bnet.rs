@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use super::draft::{Drafts, Way};
-use super::fault::{Fault, quote};
+use super::fault::Fault;
 use super::named::Named;
 
 /// The lines without their comments, each as its number, its target and its rule.
@@ -93,11 +93,8 @@ pub fn read(text: &str, drafts: &mut Drafts) -> Result<(), Fault> {
     for (line, target, rule) in rules(text).skip(above) {
         let is_named = !target.is_empty() && target.chars().all(is_letter);
         let mut found = rule.and_then(regulators).filter(|_| is_named).ok_or_else(|| {
-            let found = quote(rule.filter(|_| is_named).unwrap_or(target));
-            Fault::at(
-                line,
-                format!("expected a name, a comma and a rule of names, &, | and !, found {found}"),
-            )
+            let found = rule.filter(|_| is_named).unwrap_or(target);
+            Fault::expected(line, "a name, a comma and a rule of names, &, | and !", found)
         })?;
         let mut seen = BTreeSet::new();
         found.retain(|regulator| seen.insert(*regulator));

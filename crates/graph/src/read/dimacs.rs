@@ -2,7 +2,7 @@
 //! the letter.
 
 use super::draft::{Draft, Drafts, Way};
-use super::fault::{Fault, plural, quote};
+use super::fault::{Fault, quote};
 use super::names::whole;
 use super::rows::{BLANKS, Row, Rows};
 use crate::collection::Names;
@@ -92,9 +92,7 @@ pub fn read(text: &str, drafts: &mut Drafts) -> Result<(), Fault> {
             problem.edges.push(edge);
         }
     }
-    if comments > 0 {
-        drafts.note(format!("skipped {}", plural(comments, "comment line")));
-    }
+    drafts.skipped_comments(comments);
     problem.map_or(Ok(()), |problem| problem.finish(drafts))
 }
 

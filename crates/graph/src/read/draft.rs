@@ -60,8 +60,11 @@ impl Draft {
         Self { mutual, ..Self::new(nodes, names, way, records) }
     }
 
-    /// Marks the records with these indices as undirected edges among arcs.
+    /// Marks the records with these indices as undirected edges, and any others as arcs.
     pub fn with_mutual(self, mutual: Vec<usize>) -> Self {
+        if mutual.len() == self.records.len() {
+            return self.going(Way::Both);
+        }
         Self { way: Way::One, mutual, ..self }
     }
 
@@ -208,6 +211,12 @@ impl Drafts {
         self.note(format!("took line {line} for {role}: {}", quote(text)));
     }
 
+    pub fn skipped_comments(&mut self, lines: usize) {
+        if lines > 0 {
+            self.note(format!("skipped {}", plural(lines, "comment line")));
+        }
+    }
+
     /// Accepts a header's number of nodes, unless it is out of proportion to the file.
     pub fn declare(&mut self, nodes: u64, line: impl Into<Option<usize>>) -> Result<usize, Fault> {
         self.nodes_left = self.nodes_left.checked_sub(nodes).ok_or_else(|| {
@@ -279,7 +288,6 @@ impl Drafts {
                 first_node: nodes,
                 first_record: listed,
                 mutual: (!are_all_mutual).then_some(draft.mutual),
-                mirrored: draft.mirrored,
             });
             (nodes, listed) = (nodes + draft.nodes, listed + draft.records.len());
             graphs.push(graph);

@@ -24,6 +24,11 @@ impl Fault {
         Self::at(1 + text.bytes().take(offset.min(last)).filter(|&b| b == b'\n').count(), reason)
     }
 
+    /// The fault of a text on `line` that is not `what` it should be.
+    pub fn expected(line: usize, what: &str, found: &str) -> Self {
+        Self::at(line, format!("expected {what}, found {}", quote(found)))
+    }
+
     /// A fault of the whole file.
     pub fn whole(reason: impl Display) -> Self {
         Self { line: None, reason: reason.to_string() }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::draft::{Draft, Drafts, Way};
-use super::fault::{Fault, plural, quote};
+use super::fault::{Fault, quote};
 use super::vocabulary::Heading;
 use crate::Format;
 use crate::collection::Names;
@@ -157,8 +157,6 @@ pub fn read(text: &str, drafts: &mut Drafts) -> Result<(), Fault> {
         drafts.graphs.push(Draft::new(nodes, Names::CountingFrom(0), way, records));
     }
     let comments = lines().filter(|(_, line)| is_comment(line)).count();
-    if comments > 0 {
-        drafts.note(format!("skipped {}", plural(comments, "comment line")));
-    }
+    drafts.skipped_comments(comments);
     Ok(())
 }

@@ -344,11 +344,7 @@ impl Reader<'_> {
         let ways: Vec<_> = links.iter().map(|link| link.1.or(way)).collect();
         if let Some(draft) = self.drafts.graphs.pop_if(|_| ways.iter().any(Option::is_some)) {
             let mutual: Vec<_> = (0..ways.len()).filter(|&at| ways[at] != Some(Way::One)).collect();
-            self.drafts.graphs.push(if mutual.len() == ways.len() {
-                draft.going(Way::Both)
-            } else {
-                draft.with_mutual(mutual)
-            });
+            self.drafts.graphs.push(draft.with_mutual(mutual));
         }
         Ok(())
     }

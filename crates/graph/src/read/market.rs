@@ -58,10 +58,7 @@ pub fn read(text: &str, drafts: &mut Drafts) -> Result<(), Fault> {
     let (height, width, entries) = match (size.as_deref(), banner.array) {
         (Some(&[height, width, entries]), false) => (height, width, Some(entries)),
         (Some(&[height, width]), true) => (height, width, None),
-        _ => {
-            let reason = format!("expected the size of the matrix, found {}", quote(&row.text()));
-            return Err(Fault::at(row.line, reason));
-        }
+        _ => return Err(row.expected("the size of the matrix")),
     };
     if height != width && banner.symmetric {
         return Err(

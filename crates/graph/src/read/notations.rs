@@ -4,7 +4,7 @@
 use rustc_hash::FxHashSet;
 
 use super::draft::{Arcs, Drafts};
-use super::fault::{Fault, plural, quote};
+use super::fault::{Fault, quote};
 use super::names::{whole, whole_float};
 use super::options::ReadOptions;
 use super::rows::BLANKS;
@@ -58,8 +58,7 @@ fn without_weights(text: &str, drafts: &mut Drafts) -> Result<Option<String>, Fa
     let mut rows = String::with_capacity(text.len());
     for (number, line) in (1..).zip(lines()) {
         let nodes = nodes(line).ok_or_else(|| {
-            let expected = "a node, and neighbours with their weights";
-            Fault::at(number, format!("expected {expected}, found {}", quote(line)))
+            Fault::expected(number, "a node, and neighbours with their weights", line)
         })?;
         drafts.weights += nodes.len().saturating_sub(1);
         rows.extend([&nodes.join("\t"), "\n"]);
@@ -151,10 +150,9 @@ fn with_colons(
     options: &ReadOptions,
     drafts: &mut Drafts,
 ) -> Result<Option<String>, Fault> {
-    let is_comment =
-        |line: &str| options.comments && (line.starts_with(['#', '%']) || line.starts_with("//"));
-    let is_data =
-        |line: &(usize, &str)| !line.1.trim_matches([';', ',']).is_empty() && !is_comment(line.1);
+    let is_data = |line: &(usize, &str)| {
+        !line.1.trim_matches([';', ',']).is_empty() && !options.is_comment(line.1)
+    };
     let lines = (1..).zip(text.lines().map(str::trim).map(unquoted));
     let head: Vec<_> = lines.clone().filter(is_data).take(64).collect();
     let is_numbered = head
@@ -195,18 +193,14 @@ fn with_colons(
     titles.iter().for_each(|&(number, title)| drafts.skipped(number, "a title", title));
     let (mut written, mut comments) = (String::with_capacity(text.len()), 0);
     for (number, line) in lines {
-        comments += usize::from(is_comment(line));
+        comments += usize::from(options.is_comment(line));
         if number >= body[0].0 && is_data(&(number, line)) {
-            let expected =
-                || Fault::at(number, format!("expected a node and a colon, found {}", quote(line)));
+            let expected = || Fault::expected(number, "a node and a colon", line);
             let (node, list) = split_at_colon(line, is_asked).ok_or_else(expected)?;
             let list = list.trim_start_matches(['[', '{']).trim_end_matches([']', '}']);
             if list.contains(['(', '=']) && list.contains(',') && !list.contains('"') && is_numbered
             {
-                return Err(Fault::at(
-                    number,
-                    format!("expected only neighbours, found {}", quote(list)),
-                ));
+                return Err(Fault::expected(number, "only neighbours", list));
             }
             let names = Delimited::split_at(list, between, false).head.pop().unwrap_or_default();
             for name in
@@ -221,8 +215,6 @@ fn with_colons(
         }
         written.push('\n');
     }
-    if comments > 0 {
-        drafts.note(format!("skipped {}", plural(comments, "comment line")));
-    }
+    drafts.skipped_comments(comments);
     Ok(Some(written))
 }

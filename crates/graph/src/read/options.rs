@@ -49,6 +49,12 @@ pub struct ReadOptions {
     pub events: bool,
 }
 
+impl ReadOptions {
+    pub(super) fn is_comment(&self, line: &str) -> bool {
+        self.comments && (line.starts_with(['#', '%']) || line.starts_with("//"))
+    }
+}
+
 impl Default for ReadOptions {
     fn default() -> Self {
         Self {

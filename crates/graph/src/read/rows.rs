@@ -74,7 +74,7 @@ impl Row<'_> {
 
     /// The fault of a row that is not `what` it should be.
     pub fn expected(&self, what: &str) -> Fault {
-        self.fault(format!("expected {what}, found {}", quote(&self.text())))
+        Fault::expected(self.line, what, &self.text())
     }
 
     pub fn has_numbers_at(&self, columns: [usize; 2]) -> bool {

@@ -3,7 +3,7 @@
 use std::iter::Peekable;
 
 use super::draft::{Draft, Drafts, Way};
-use super::fault::{Fault, quote};
+use super::fault::Fault;
 use super::names::whole;
 use crate::collection::Names;
 
@@ -56,10 +56,7 @@ pub fn read(text: &str, drafts: &mut Drafts) -> Result<(), Fault> {
         }
         let sizes = order(line).map(|nodes| vec![nodes]).or_else(|| numbers(line));
         let Some(sizes) = sizes.filter(|sizes| sizes.len() <= 3) else {
-            return Err(Fault::at(
-                number,
-                format!("expected the start of a graph, found {}", quote(line)),
-            ));
+            return Err(Fault::expected(number, "the start of a graph", line));
         };
         let nodes = drafts.declare(sizes[0], number)?;
         let mut body = Body { lines: &mut lines, nodes, line: number, first: None };
@@ -94,8 +91,7 @@ impl<'a, I: Iterator<Item = Line<'a>>> Body<'_, I> {
     }
 
     fn numbers(&self, text: &str) -> Result<Vec<u64>, Fault> {
-        numbers(text)
-            .ok_or_else(|| Fault::at(self.line, format!("expected nodes, found {}", quote(text))))
+        numbers(text).ok_or_else(|| Fault::expected(self.line, "nodes", text))
     }
 
     fn pairs(&mut self, edges: u64) -> Result<Vec<(u64, u64)>, Fault> {

@@ -183,12 +183,8 @@ impl Members {
         let (mut rows, mut row) = (table.rows(), Row::default());
         let mut ids = Vec::new();
         while rows.advance(&mut row)? {
-            ids.push(whole_float(row.field(0)).filter(|_| row.width() == 1).ok_or_else(|| {
-                Fault::at(
-                    row.line,
-                    format!("expected a graph's number, found {}", quote(&row.text())),
-                )
-            })?);
+            let id = whole_float(row.field(0)).filter(|_| row.width() == 1);
+            ids.push(id.ok_or_else(|| row.expected("a graph's number"))?);
         }
         rows.note_comments(drafts);
         let first = ids.iter().copied().min().unwrap_or(0).min(1);

@@ -58,7 +58,6 @@ impl TypeColumn {
             drafts.arcs = Some(Arcs::Declared(format!("the column {} says {arc}", self.heading)));
         }
         match options.directed {
-            Some(true) if self.undirected.len() == draft.records.len() => draft.going(Way::Both),
             Some(true) => draft.with_mutual(self.undirected),
             _ => draft,
         }
