@@ -4,7 +4,6 @@
 mod edits;
 mod graph;
 mod parser;
-mod shapes;
 #[cfg(test)]
 mod tests;
 

@@ -4,12 +4,11 @@
 //! product only at the ends. The parts go to the operands, which are parsed in turn.
 
 use grl_grammar::{RuleId, VariableId};
-use grl_job::{Expression, Job, Operator};
+use grl_job::{Ends, Expression, Job, Operator};
 use grl_pattern::members;
 use rustc_hash::FxHashMap;
 
 use super::graph::{Diagram, mix};
-use super::shapes::Shapes;
 use crate::terms::{MAX_OPERANDS, TermId, Terms};
 
 /// Rules that cost more than this are used only where no others will do.
@@ -38,7 +37,8 @@ pub struct Parser {
     job: Job,
     /// For each variable, its rules in the order of trying.
     rules: Vec<Vec<RuleId>>,
-    shapes: Vec<Shapes>,
+    /// They spare the parser most hopeless tries.
+    variable_ends: Vec<Ends>,
     /// Other than a lone `J`.
     has_dear_rules: bool,
     known: FxHashMap<u64, Option<TermId>>,
@@ -65,9 +65,9 @@ impl Parser {
             production.cost > DEAR && production.expression != Expression::J
         };
         let has_dear_rules = rules.iter().flatten().any(is_dear);
-        let shapes = Shapes::of_variables(job.productions(), rules.len());
+        let variable_ends = Ends::of_variables(job.productions());
         let (known, keys) = Default::default();
-        Self { job: job.clone(), rules, shapes, has_dear_rules, known, keys }
+        Self { job: job.clone(), rules, variable_ends, has_dear_rules, known, keys }
     }
 
     /// `None` if the grammar has no sentence with this diagram, or none was found in time.
@@ -83,7 +83,7 @@ impl Parser {
             let mut attempt = Attempt {
                 job: &self.job,
                 rules: &self.rules,
-                shapes: &self.shapes,
+                variable_ends: &self.variable_ends,
                 known: &mut self.known,
                 keys: &mut self.keys,
                 terms,
@@ -103,7 +103,7 @@ impl Parser {
 struct Attempt<'a> {
     job: &'a Job,
     rules: &'a [Vec<RuleId>],
-    shapes: &'a [Shapes],
+    variable_ends: &'a [Ends],
     known: &'a mut FxHashMap<u64, Option<TermId>>,
     keys: &'a mut Keys,
     terms: &'a mut Terms,
@@ -220,13 +220,13 @@ impl Attempt<'_> {
         operands: &mut Operands,
     ) -> bool {
         let is_possible = |(arm, expression): (&Subdiagram, &Expression)| {
-            let shapes = Shapes::of(expression, &|k| self.shapes[usize::from(variables[k])]);
+            let ends = Ends::of(expression, &|k| self.variable_ends[usize::from(variables[k])]);
             if arm.ties {
-                shapes.ties
+                ends.ties
             } else if arm.from == arm.to {
-                shapes.closed
+                ends.closed
             } else {
-                shapes.open
+                ends.open
             }
         };
         if !arms.iter().zip(inner).all(is_possible) {

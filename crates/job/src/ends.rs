@@ -1,10 +1,12 @@
-//! Which ends the expressions of a grammar can have. It spares the parser most hopeless tries.
+//! Which ends the expressions of a grammar can have.
 
-use grl_job::{Expression, Operator, Production};
+use grl_formula::{Expression, Operator};
+
+use crate::expression::Production;
 
 /// The ways in which an expression can be non-zero.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub struct Shapes {
+pub struct Ends {
     /// Between two nodes.
     pub open: bool,
     /// On the diagonal.
@@ -13,22 +15,23 @@ pub struct Shapes {
     pub ties: bool,
 }
 
-impl Shapes {
+impl Ends {
     /// For each variable.
-    pub fn of_variables(productions: &[Production], count: usize) -> Vec<Self> {
-        let mut shapes = vec![Self::default(); count];
+    pub fn of_variables(productions: &[Production]) -> Vec<Self> {
+        let variables = productions.iter().map(|production| usize::from(production.variable) + 1);
+        let mut ends = vec![Self::default(); variables.max().unwrap_or(0)];
         loop {
-            let before = shapes.clone();
+            let before = ends.clone();
             for production in productions {
                 let new = Self::of(&production.expression, &|k| {
                     before[usize::from(production.operands[k])]
                 });
-                let Self { open, closed, ties } = &mut shapes[usize::from(production.variable)];
+                let Self { open, closed, ties } = &mut ends[usize::from(production.variable)];
                 (*open, *closed, *ties) =
                     (*open || new.open, *closed || new.closed, *ties || new.ties);
             }
-            if shapes == before {
-                return shapes;
+            if ends == before {
+                return ends;
             }
         }
     }
