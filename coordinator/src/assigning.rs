@@ -73,7 +73,7 @@ impl State {
             .map(|(&job, run)| Demand {
                 job,
                 version: run.version,
-                learns: run.learns(),
+                learns: run.job.learns(),
                 lockstep: self.jobs[&job].limits.lockstep,
                 served: run.served,
                 trained: run.trained,

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use grl_gramformer::Gramformer;
-use grl_job::{Job, Policy};
+use grl_job::Job;
 use grl_proto::Payload;
 use tokio::sync::RwLock;
 use tokio_util::sync::CancellationToken;
@@ -102,10 +102,6 @@ impl Run {
             served: None,
             trained: None,
         }
-    }
-
-    pub fn learns(&self) -> bool {
-        self.job.spec().policy == Policy::Gramformer && !self.job.spec().training.frozen
     }
 }
 

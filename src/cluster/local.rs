@@ -98,7 +98,7 @@ async fn run_members(
 
     let dismissed = CancellationToken::new();
     let mut members = JoinSet::<Result<(), Failure>>::new();
-    if plan.needs_learner() {
+    if plan.job.learns() {
         let listener = listen(&member.security)?;
         let mut options =
             grl_learner::Options::new(member.clone(), listener, directory.checkpoints());

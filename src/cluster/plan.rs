@@ -124,11 +124,6 @@ impl SearchPlan {
         }
     }
 
-    pub fn needs_learner(&self) -> bool {
-        let spec = self.job.spec();
-        spec.policy == Policy::Gramformer && !spec.training.frozen
-    }
-
     /// Two plans with the same one are the same job. The time limit and `--keep-going` may differ.
     /// It covers every default too, so only the coordinator can tell that two others are.
     pub fn fingerprint(&self) -> String {

@@ -51,10 +51,6 @@ impl Context {
         (0..rollouts).for_each(|_| self.tree.draw(self.prior.fixed(), reward, &mut self.rng));
     }
 
-    pub fn is_learning(&self) -> bool {
-        self.job.spec().policy == Policy::Gramformer && !self.job.spec().training.frozen
-    }
-
     pub fn note_fit(&mut self, residual: f64, fit: Combination) {
         let is_closer = self.closest.as_ref().is_none_or(|(best, _)| residual <= *best);
         if residual.is_finite() && is_closer && !fit.is_empty() {

@@ -88,7 +88,7 @@ impl PaperSearch {
 
     fn make_move(&mut self, context: &mut Context, round: &mut Round) {
         self.simulations = 0;
-        if context.is_learning() {
+        if context.job.learns() {
             round.examples.extend(context.tree.root_example());
         }
         if context.job.spec().policy == Policy::Random || !context.tree.advance() {

@@ -92,6 +92,11 @@ impl Job {
         self.spec().cost
     }
 
+    /// Whether it has a network, and trains it.
+    pub fn learns(&self) -> bool {
+        self.spec().policy == crate::Policy::Gramformer && !self.spec().training.frozen
+    }
+
     /// Whether there are values to search for. If not, the formula to start from is the target.
     pub fn has_first_phase(&self) -> bool {
         !self.dataset().is_some_and(Dataset::is_start_formula)

@@ -63,15 +63,12 @@ pub struct Guide {
 }
 
 impl Guide {
-    pub fn new(job: &Job, is_learning: bool) -> Self {
+    pub fn new(job: &Job) -> Self {
+        let lesson_rate = if job.learns() { job.spec().training.lesson_rate } else { 0.0 };
         Self {
             policy: job.spec().policy,
             critic: None,
-            lesson_queue: LessonQueue::new(if is_learning {
-                job.spec().training.lesson_rate
-            } else {
-                0.0
-            }),
+            lesson_queue: LessonQueue::new(lesson_rate),
             tallies: [[0.0; 2]; EDITS],
             now: Situation::default(),
             branches: Vec::new(),

@@ -78,7 +78,7 @@ impl PoolSearch {
         Self {
             state: State::new(context.rng.random(), &schedule, context),
             schedule,
-            guide: Guide::new(&context.job, context.is_learning()),
+            guide: Guide::new(&context.job),
             templates: Templates::new(&context.job),
             offers: context.job.start_sentences().to_vec(),
             advice: Advice::default(),
@@ -260,7 +260,7 @@ impl PoolSearch {
         for template in &templates {
             context.tree.credit(template, PRIZE / templates.len() as f32);
         }
-        if context.is_learning() {
+        if context.job.learns() {
             round.examples = self.templates.examples(context);
         }
     }
