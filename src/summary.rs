@@ -12,17 +12,6 @@ pub const VERSION: u32 = 1;
 pub const BEST: &str = "best.grl";
 pub const CLOSEST: &str = "closest.grl";
 
-/// A job's formulae: the exact ones, or else those that come near its data.
-#[derive(Default)]
-pub struct Findings {
-    /// The cheapest first, or the recommended one.
-    pub entries: Vec<FrontEntry>,
-    /// One for each entry, unless they are exact.
-    pub errors: Vec<HeldOut>,
-    pub closest: Option<String>,
-    pub descent: Option<Descent>,
-}
-
 /// A formula's error on the held-out graphs, as a share of the values, and its standard error.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct HeldOut {
@@ -34,13 +23,16 @@ pub struct HeldOut {
 #[serde(from = "Stored", into = "Stored")]
 pub struct Summary {
     pub job: Job,
+    /// The exact formulae, cheapest first, or else those that come near the job's data, the
+    /// recommended one first.
     pub front: Vec<FrontEntry>,
-    held_out: Vec<HeldOut>,
+    /// One for each formula, unless they are exact.
+    pub held_out: Vec<HeldOut>,
     pub closest: Option<String>,
     /// How the job has lowered its cost, if it has one.
     pub descent: Option<Descent>,
     /// The shorter lengths that ran first. The figures above do not include theirs.
-    curriculum: Vec<Job>,
+    pub curriculum: Vec<Job>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -81,11 +73,6 @@ impl From<Stored> for Summary {
 }
 
 impl Summary {
-    pub fn new(job: Job, findings: Findings, curriculum: Vec<Job>) -> Self {
-        let Findings { entries: front, errors: held_out, closest, descent } = findings;
-        Self { job, front, held_out, closest, descent, curriculum }
-    }
-
     /// What the job lowers.
     pub fn cost(&self) -> Option<CostModel> {
         self.descent.as_ref()?.cost.parse().ok()

@@ -13,7 +13,7 @@ use tonic::{Code, Request, Response, Status};
 
 use super::plan::Order;
 use crate::failure::Failure;
-use crate::summary::{Findings, HeldOut, Summary};
+use crate::summary::{HeldOut, Summary};
 
 /// A running job changes several times a second, so this much silence means that it is waiting.
 const SILENCE: Duration = Duration::from_secs(1);
@@ -22,6 +22,14 @@ pub struct Client(pub Link);
 
 fn about(job: &str) -> JobRequest {
     JobRequest { job: job.into() }
+}
+
+/// A coordinator that is too old for a call has nothing of the kind that it asks for.
+fn or_empty<T: Default>(answer: Result<Response<T>, Status>) -> Result<T, Status> {
+    match answer {
+        Err(status) if status.code() == Code::Unimplemented => Ok(T::default()),
+        answer => answer.map(Response::into_inner),
+    }
 }
 
 /// They change whenever a job has a new best formula.
@@ -91,37 +99,34 @@ impl Client {
     pub async fn summary(&self, job: &str, curriculum: Vec<v1::Job>) -> Result<Summary, Error> {
         let mut before = self.job(job).await?;
         loop {
-            let (findings, after) = (self.front(job).await?, self.job(job).await?);
+            let (summary, after) = (self.formulae(job).await?, self.job(job).await?);
             if costs(&before) == costs(&after) {
-                return Ok(Summary::new(after, findings, curriculum));
+                return Ok(Summary { job: after, curriculum, ..summary });
             }
             before = after;
         }
     }
 
-    async fn front(&self, job: &str) -> Result<Findings, Error> {
+    /// A summary that lacks the job itself.
+    async fn formulae(&self, job: &str) -> Result<Summary, Error> {
         let v1::Front { entries, closest } =
             self.call(async |mut client| client.get_front(about(job)).await).await?;
         let near = if entries.is_empty() { self.approximations(job).await? } else { Vec::new() };
         let descent = self.descents(job).await?.pop();
         if near.is_empty() {
-            return Ok(Findings { entries, errors: Vec::new(), closest, descent });
+            return Ok(Summary { front: entries, closest, descent, ..Summary::default() });
         }
         let parts = near.into_iter().map(|v1::Approximation { entry, error, uncertainty }| {
             (entry.unwrap_or_default(), HeldOut { error, uncertainty })
         });
-        let (entries, errors) = parts.unzip();
-        Ok(Findings { entries, errors, closest: None, descent })
+        let (front, held_out) = parts.unzip();
+        Ok(Summary { front, held_out, descent, ..Summary::default() })
     }
 
     async fn approximations(&self, job: &str) -> Result<Vec<v1::Approximation>, Error> {
         let ask = |connection| async move {
             let mut client = ArchiveClient::new(connection).max_decoding_message_size(MAX_PAYLOAD);
-            match client.get_approximations(about(job)).await {
-                // A coordinator of version 0.1.0 has none.
-                Err(status) if status.code() == Code::Unimplemented => Ok(Vec::new()),
-                answer => answer.map(|answer| answer.into_inner().entries),
-            }
+            or_empty(client.get_approximations(about(job)).await).map(|it| it.entries)
         };
         self.0.call(ask).await
     }
@@ -130,11 +135,8 @@ impl Client {
     pub async fn descents(&self, job: &str) -> Result<Vec<v1::Descent>, Error> {
         let ask = |connection| async move {
             let mut client = RecordsClient::new(connection).max_decoding_message_size(MAX_PAYLOAD);
-            match client.list_descents(v1::ListDescentsRequest { job: job.into() }).await {
-                // An older coordinator has none.
-                Err(status) if status.code() == Code::Unimplemented => Ok(Vec::new()),
-                answer => answer.map(|answer| answer.into_inner().descents),
-            }
+            let request = v1::ListDescentsRequest { job: job.into() };
+            or_empty(client.list_descents(request).await).map(|it| it.descents)
         };
         self.0.call(ask).await
     }
