@@ -12,7 +12,7 @@ use serde::Serialize;
 use crate::cluster::client::Client;
 use crate::cluster::config::Config;
 use crate::cluster::flags::{Common, Remote, SHORT_PATIENCE};
-use crate::cluster::screen::{Sacrifice, Screen};
+use crate::cluster::screen::{Sacrifice, Screen, cells};
 use crate::cluster::{one_line, process, to_json};
 use crate::failure::{Answer, Failure, Outcome, print, tell};
 use crate::formula_file::graphs;
@@ -93,10 +93,10 @@ impl Shown {
         )
     }
 
-    fn row(&self) -> Vec<String> {
+    fn row(&self) -> [String; 8] {
         let Holder { value, job_name, unix_seconds, entry, .. } = &self.holder;
         let before: Vec<_> = self.predecessors.iter().map(|it| it.value.to_string()).collect();
-        let cells = [
+        [
             format!("{}{}", self.target, if self.directed { " directed" } else { "" }),
             self.cost.clone(),
             value.to_string(),
@@ -105,8 +105,7 @@ impl Shown {
             format!("{:.1}", entry.seconds),
             unix_seconds.and_then(age).unwrap_or_else(|| "-".into()),
             if before.is_empty() { "-".into() } else { before.join(", ") },
-        ];
-        cells.iter().map(|cell| one_line(cell)).collect()
+        ]
     }
 }
 
@@ -121,9 +120,8 @@ fn table(records: &[Shown]) -> String {
     if records.is_empty() {
         return "No records; the first formula that is proved for a target sets them.\n".into();
     }
-    let header = "TARGET COST BEST BRIDGES JOB SECONDS AGE BEFORE".split(' ').map(String::from);
-    let rows: Vec<_> =
-        [header.collect()].into_iter().chain(records.iter().map(Shown::row)).collect();
+    let header = "TARGET COST BEST BRIDGES JOB SECONDS AGE BEFORE";
+    let rows = cells(header, records.iter().map(Shown::row));
     let sacrifices = [
         Sacrifice::Shorten("BEFORE", 12),
         Sacrifice::Shorten("JOB", 14),

@@ -10,8 +10,8 @@ use crate::cluster::client::Client;
 use crate::cluster::config::Config;
 use crate::cluster::flags::{Common, LONG_PATIENCE, Remote, SHORT_PATIENCE};
 use crate::cluster::progress::abbreviate;
-use crate::cluster::screen::{Sacrifice, Screen};
-use crate::cluster::{cost_history, one_line, process, to_json};
+use crate::cluster::screen::{Sacrifice, Screen, cells};
+use crate::cluster::{cost_history, process, to_json};
 use crate::failure::{Answer, Failure, Outcome, print};
 use crate::summary::Summary;
 
@@ -220,13 +220,4 @@ fn member_table(members: &[Member], screen: Screen) -> String {
         [] => "No members; `grl actor` starts one.\n".into(),
         _ => screen.table(&cells(header, members.iter().map(row)), &OF_MEMBERS),
     }
-}
-
-fn cells<const N: usize>(
-    header: &str,
-    rows: impl Iterator<Item = [String; N]>,
-) -> Vec<Vec<String>> {
-    let mut lines = vec![header.split(' ').map(String::from).collect()];
-    lines.extend(rows.map(|row| row.iter().map(|cell| one_line(cell)).collect()));
-    lines
 }

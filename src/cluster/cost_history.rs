@@ -2,9 +2,8 @@
 
 use grl_coordinator::cost::{baselines, cost_at, trend, with_unit};
 
-use super::one_line;
 use super::progress::abbreviate;
-use super::screen::{Sacrifice, Screen};
+use super::screen::{Sacrifice, Screen, cells};
 use crate::summary::Summary;
 
 /// How often the job's time is halved for the table.
@@ -49,13 +48,12 @@ pub fn describe(summary: &Summary, screen: Screen) -> Option<String> {
     text += &screen.wrap(&paragraph);
 
     let total: f64 = descent.actors.iter().map(|actor| actor.evaluations as f64).sum();
-    let mut rows =
-        vec![["ACTOR", "SHARE", "EVALUATIONS", "IMPROVEMENTS"].map(String::from).to_vec()];
-    rows.extend(descent.actors.iter().map(|actor| {
+    let shares = descent.actors.iter().map(|actor| {
         let evaluations = actor.evaluations as f64;
         let share = format!("{:.0}%", 100.0 * evaluations / total.max(1.0));
-        vec![one_line(&actor.id), share, abbreviate(evaluations), actor.improvements.to_string()]
-    }));
+        [actor.id.clone(), share, abbreviate(evaluations), actor.improvements.to_string()]
+    });
+    let rows = cells("ACTOR SHARE EVALUATIONS IMPROVEMENTS", shares);
     if rows.len() > 1 {
         text += &format!("\n{}", screen.table(&rows, &[Sacrifice::Drop("EVALUATIONS")]));
     }

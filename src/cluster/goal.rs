@@ -68,8 +68,8 @@ impl GoalFlags {
         let directed = target_input::is_directed(&target, self.input.directed, note)?;
         let mut spec = Spec::new(target.clone().into(), directed, strategy);
         // A path's or a cycle's default grammar is released, and its refusal names the better one.
-        if target.motif().is_some() && obstacle(&target, directed, WITHOUT_BRIDGE)?.is_some() {
-            spec.grammar = GrammarText::built_in(with_bridge(&target)).expect("it is built in");
+        if target.motif().is_some() {
+            choose_grammar(&mut spec)?;
         }
         Ok(spec)
     }
@@ -92,9 +92,9 @@ fn target_with_cost(spec: &Spec) -> Option<(AnyTarget, CostModel)> {
     Some((target, spec.cost?))
 }
 
-/// Gives a job with a cost a grammar that reaches its target, if there is one.
+/// Gives a job a grammar that reaches its target, if there is one.
 pub fn choose_grammar(spec: &mut Spec) -> Result<(), Failure> {
-    if let Some((target, _)) = target_with_cost(spec)
+    if let GoalKind::Target(target) = spec.goal.kind()
         && obstacle(&target, spec.directed, WITHOUT_BRIDGE)?.is_some()
     {
         spec.grammar = GrammarText::built_in(with_bridge(&target)).expect("it is built in");

@@ -2,6 +2,8 @@
 
 use console::{Term, measure_text_width, truncate_str};
 
+use super::one_line;
+
 /// Prose is hard to read in longer lines.
 const PROSE_WIDTH: usize = 100;
 
@@ -80,6 +82,16 @@ impl Screen {
         };
         rows.iter().map(render).collect()
     }
+}
+
+/// The rows of a table, under the words of `header`, with each cell fit for one line.
+pub fn cells<const N: usize>(
+    header: &str,
+    rows: impl Iterator<Item = [String; N]>,
+) -> Vec<Vec<String>> {
+    let mut lines = vec![header.split(' ').map(String::from).collect()];
+    lines.extend(rows.map(|row| row.iter().map(|cell| one_line(cell)).collect()));
+    lines
 }
 
 /// A way to make a table narrower, with the title of the column that pays for it.

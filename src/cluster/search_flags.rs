@@ -134,7 +134,7 @@ impl SearchFlags {
             spec.sample_from(collection.graphs())
                 .map_err(|why| Failure::Input(format!("{}: {why}", path.display())))?;
         }
-        if self.grammar.is_none() {
+        if self.grammar.is_none() && self.cost.is_some() {
             goal::choose_grammar(&mut spec)?;
         }
         goal::choose_start(&mut spec)?;
