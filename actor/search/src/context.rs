@@ -5,7 +5,7 @@ use rand::SeedableRng;
 
 use crate::Rng;
 use crate::network::NetworkPrior;
-use crate::rational::Combination;
+use crate::rational::SentenceSum;
 use crate::samples::Samples;
 use crate::tree::{Reward, Selection, Tree};
 
@@ -16,7 +16,7 @@ pub(crate) struct Context {
     pub tree: Tree,
     pub prior: NetworkPrior,
     /// The best fit so far, with its held-out residual.
-    pub closest: Option<(f64, Combination)>,
+    pub closest: Option<(f64, SentenceSum)>,
 }
 
 impl Context {
@@ -51,7 +51,7 @@ impl Context {
         (0..rollouts).for_each(|_| self.tree.draw(self.prior.fixed(), reward, &mut self.rng));
     }
 
-    pub fn note_fit(&mut self, residual: f64, fit: Combination) {
+    pub fn note_fit(&mut self, residual: f64, fit: SentenceSum) {
         let is_closer = self.closest.as_ref().is_none_or(|(best, _)| residual <= *best);
         if residual.is_finite() && is_closer && !fit.is_empty() {
             self.closest = Some((residual, fit));

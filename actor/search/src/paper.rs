@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::algebra::{Batch, Circuit, LANES, Program, dot};
 use crate::context::Context;
-use crate::rational::Combination;
+use crate::rational::SentenceSum;
 use crate::round::Round;
 use crate::tree::{Reward, Selection};
 use crate::{Rng, Sentence};
@@ -103,8 +103,8 @@ impl PaperSearch {
         let terms =
             best.terms.iter().map(|(coefficient, sentence)| (*coefficient, sentence.clone()));
         let is_exact = best.residual == 0.0;
-        let tolerance = if is_exact { Combination::EXACT } else { Combination::ROUGH };
-        let combination = Combination::new(terms, tolerance);
+        let tolerance = if is_exact { SentenceSum::EXACT } else { SentenceSum::ROUGH };
+        let combination = SentenceSum::new(terms, tolerance);
         let other = context.samples.handful(&mut context.rng);
         let residual = other.residual(&combination.evaluator(&context.job)(&other));
         self.held_out_residual = if context.samples.are_endless() { residual } else { f64::NAN };

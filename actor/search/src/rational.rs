@@ -10,12 +10,12 @@ const MAX_DENOMINATOR: f64 = 1e9;
 
 /// Sentences with rational coefficients.
 #[derive(Clone, Default)]
-pub struct Combination {
+pub struct SentenceSum {
     /// Numerator, denominator and sentence.
     terms: Vec<(i64, i64, Sentence)>,
 }
 
-impl Combination {
+impl SentenceSum {
     /// For coefficients that are right but for rounding.
     pub const EXACT: f64 = 1e-7;
     /// For coefficients of a fit that is only close.

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use crate::Rng;
 use crate::algebra::{Batch, Growth, LANES, Support, View};
-use crate::rational::Combination;
+use crate::rational::SentenceSum;
 
 /// The newest witnesses are kept, up to this many entries.
 const WITNESS_ENTRIES: usize = 6000;
@@ -157,7 +157,7 @@ impl Samples {
 
     /// Tries a formula on fresh graphs, or on all of the user's. The graphs of the first block
     /// that it is wrong on become witnesses.
-    pub fn confirm(&mut self, combination: &Combination, rng: &mut Rng) -> bool {
+    pub fn confirm(&mut self, combination: &SentenceSum, rng: &mut Rng) -> bool {
         let evaluate = combination.evaluator(&self.job);
         let view = View { support: Support::All, growth: None, ..self.view };
         let is_wrong = |cases: &&[Case]| {

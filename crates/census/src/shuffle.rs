@@ -28,7 +28,7 @@ pub enum Mobility {
 
 /// Edges that may exchange their ends.
 #[derive(Clone)]
-struct Pool {
+struct EdgeClass {
     edges: Range<usize>,
     /// Whether each stands for two opposite arcs.
     two_way: bool,
@@ -50,7 +50,7 @@ struct Wiring {
 pub struct Shuffler {
     nodes: usize,
     directed: bool,
-    pools: Vec<Pool>,
+    classes: Vec<EdgeClass>,
     start: Wiring,
     steps: u64,
     pub mobility: Mobility,
@@ -68,18 +68,18 @@ impl Shuffler {
                 kinds[0].push((a, b));
             }
         }
-        let (mut edges, mut pools) = (Vec::new(), Vec::new());
+        let (mut edges, mut classes) = (Vec::new(), Vec::new());
         for (kind, members) in kinds.into_iter().enumerate() {
             let (two_way, first) = (kind == 0, edges.len());
             edges.extend(members);
             let reversible = two_way && sides.is_none();
-            pools.push(Pool { edges: first..edges.len(), two_way, reversible });
+            classes.push(EdgeClass { edges: first..edges.len(), two_way, reversible });
         }
         let joined = edges.iter().copied().map(pair).collect();
         let (nodes, directed, size) = (graph.nodes(), graph.is_directed(), edges.len() as f64);
         let start = Wiring { edges, joined, touched: Vec::new() };
         let mut shuffler =
-            Self { nodes, directed, pools, start, steps: 0, mobility: Mobility::Frozen };
+            Self { nodes, directed, classes, start, steps: 0, mobility: Mobility::Frozen };
 
         // Stopping after so many changes would favour graphs that have many moves. So a trial fixes
         // the number of steps beforehand.
@@ -104,8 +104,9 @@ impl Shuffler {
             }
             self.step(&mut wiring, rng);
         }
-        let mutual = self.pools.iter().filter(|pool| pool.two_way && self.directed);
-        let back = mutual.flat_map(|pool| &wiring.edges[pool.edges.clone()]).map(|&(a, b)| (b, a));
+        let mutual = self.classes.iter().filter(|class| class.two_way && self.directed);
+        let back =
+            mutual.flat_map(|class| &wiring.edges[class.edges.clone()]).map(|&(a, b)| (b, a));
         let arcs = wiring.edges.iter().copied().chain(back);
         Some(Graph::from_edges(self.nodes, self.directed, arcs).expect("it has the same nodes"))
     }
@@ -129,7 +130,7 @@ impl Shuffler {
             touched.drain(..).for_each(|(place, old)| edges[place] = old);
             return false;
         }
-        let identity = |place: usize, (a, b): Edge| match self.pool(place).two_way {
+        let identity = |place: usize, (a, b): Edge| match self.class(place).two_way {
             true => (true, a.min(b), a.max(b)),
             false => (false, a, b),
         };
@@ -143,11 +144,11 @@ impl Shuffler {
         changed
     }
 
-    /// Lets two edges of one pool exchange an end, whatever comes of it.
+    /// Lets two edges of one class exchange an end, whatever comes of it.
     fn switch(&self, Wiring { edges, touched, .. }: &mut Wiring, rng: &mut impl Rng) {
         let first = rng.random_range(0..edges.len());
-        let pool = self.pool(first);
-        let second = rng.random_range(pool.edges.clone());
+        let class = self.class(first);
+        let second = rng.random_range(class.edges.clone());
         if first == second {
             return;
         }
@@ -157,12 +158,12 @@ impl Shuffler {
             }
         }
         let ((a, b), (c, d)) = (edges[first], edges[second]);
-        let (c, d) = if pool.reversible && rng.random() { (d, c) } else { (c, d) };
+        let (c, d) = if class.reversible && rng.random() { (d, c) } else { (c, d) };
         (edges[first], edges[second]) = ((a, d), (c, b));
     }
 
-    fn pool(&self, place: usize) -> &Pool {
-        self.pools.iter().find(|pool| place < pool.edges.end).expect("each edge is in a pool")
+    fn class(&self, place: usize) -> &EdgeClass {
+        self.classes.iter().find(|class| place < class.edges.end).expect("each edge is in a class")
     }
 }
 

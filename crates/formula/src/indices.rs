@@ -15,10 +15,10 @@ const BRIDGE: [[u8; 2]; 5] = [[0, 2], [0, 3], [2, 3], [2, 1], [3, 1]];
 /// A matrix product or an einsum, without its operands.
 #[doc(hidden)]
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Indices(Arc<Plan>);
+pub struct Indices(Arc<Summation>);
 
 #[derive(Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-struct Plan {
+struct Summation {
     pairs: Vec<[u8; 2]>,
     width: usize,
     order: NodeList,
@@ -36,7 +36,7 @@ impl Indices {
             return Err(Error::TooManyIndices);
         }
         let (width, order) = graph.elimination_order();
-        Ok(Self(Arc::new(Plan { pairs, width, order })))
+        Ok(Self(Arc::new(Summation { pairs, width, order })))
     }
 
     /// `ik,kj->ij`

@@ -28,19 +28,19 @@ struct Sweep {
 /// The factor without the members at the places `gone`, which must rise. Strip s holds the rows
 /// from s times [`STRIP`] on, with a run for each column from that same number on.
 pub fn without(upper: MatRef<f64>, gone: &[usize]) -> Vec<Vec<Run>> {
-    let sweeps = Arch::new().dispatch(Plan { upper, gone });
+    let sweeps = Arch::new().dispatch(SweepFinder { upper, gone });
     let kept: Vec<usize> = (0..upper.nrows()).filter(|k| gone.binary_search(k).is_err()).collect();
     let strips = kept.par_chunks(STRIP).with_max_len(1);
     strips.map(|rows| Arch::new().dispatch(Strip { upper, rows, sweeps: &sweeps })).collect()
 }
 
 /// Works out the sweeps, for which the rows of the members that go are enough.
-struct Plan<'a> {
+struct SweepFinder<'a> {
     upper: MatRef<'a, f64>,
     gone: &'a [usize],
 }
 
-impl WithSimd for Plan<'_> {
+impl WithSimd for SweepFinder<'_> {
     type Output = Vec<Sweep>;
 
     #[inline(always)]

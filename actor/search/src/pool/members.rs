@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::frontier::EntryId;
 use crate::algebra::{Batch, Regression};
-use crate::rational::Combination;
+use crate::rational::SentenceSum;
 use crate::samples::Samples;
 use crate::terms::{TermId, Terms};
 
@@ -137,8 +137,8 @@ impl Pool {
         members.filter(|(k, (x, _))| x.abs() * self.fit.length(*k) > 1e-8).map(|(_, used)| used)
     }
 
-    pub fn combination(&self, tolerance: f64, terms: &Terms) -> Combination {
-        Combination::new(self.used().map(|(x, member)| (x, terms.sentence(member.term))), tolerance)
+    pub fn combination(&self, tolerance: f64, terms: &Terms) -> SentenceSum {
+        SentenceSum::new(self.used().map(|(x, member)| (x, terms.sentence(member.term))), tolerance)
     }
 
     /// The number of members that the fit uses, and their cost.

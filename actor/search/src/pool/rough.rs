@@ -4,7 +4,7 @@ use faer::{Mat, MatRef};
 
 use super::members::Pool;
 use crate::algebra::{Factor, dot};
-use crate::rational::Combination;
+use crate::rational::SentenceSum;
 use crate::terms::{TermId, Terms};
 
 const MAX_TERMS: usize = 12;
@@ -41,7 +41,7 @@ impl ShortFits {
     }
 
     /// Looks among the members, which may depend on one another, and returns the fits that changed.
-    pub fn update(&mut self, pool: &Pool, terms: &Terms) -> Vec<Combination> {
+    pub fn update(&mut self, pool: &Pool, terms: &Terms) -> Vec<SentenceSum> {
         let products = pool.fit.products();
         let place = |term: &TermId| pool.terms().position(|held| held == *term);
         let (mut changed, mut smaller) = (Vec::new(), Vec::new());
@@ -60,7 +60,7 @@ impl ShortFits {
             let mut chosen: Vec<TermId> = smaller.iter().map(|&k| pool.members[k].term).collect();
             let fit = Remainder::new(products, &smaller).coefficients().into_iter();
             let fit = fit.map(|(x, member)| (x, terms.sentence(pool.members[member].term)));
-            let fit = Combination::new(fit, TOLERANCE / size as f64);
+            let fit = SentenceSum::new(fit, TOLERANCE / size as f64);
             chosen.sort_unstable();
             self.0.resize(self.0.len().max(size), Vec::new());
             if std::mem::replace(&mut self.0[size - 1], chosen) != self.0[size - 1] {

@@ -21,7 +21,7 @@ use crate::Sentence;
 use crate::algebra::Batch;
 use crate::context::Context;
 use crate::crew::{Digest, Mark, Tally};
-use crate::rational::Combination;
+use crate::rational::SentenceSum;
 use crate::round::Round;
 use crate::tree::Selection;
 
@@ -141,9 +141,9 @@ impl PoolSearch {
 
     /// The pool's fit, unless it is empty or exact, after its residual on unseen graphs if there
     /// are any.
-    pub fn present_fit(&self, context: &Context) -> Option<(f64, Combination)> {
+    pub fn present_fit(&self, context: &Context) -> Option<(f64, SentenceSum)> {
         let State { pool, terms, .. } = &self.state;
-        let fit = pool.combination(Combination::ROUGH, terms);
+        let fit = pool.combination(SentenceSum::ROUGH, terms);
         let held_out = self.unseen.as_ref().map(|it| it.residual(&fit.evaluator(&context.job)(it)));
         let residual = held_out.unwrap_or(pool.fit.residual());
         (!fit.is_empty() && !pool.fit.is_exact() && residual.is_finite()).then_some((residual, fit))
@@ -310,7 +310,7 @@ impl PoolSearch {
         if self.polish > 0 && (2..=READABLE_TERMS).contains(&size.0) {
             return self.polish -= 1;
         }
-        let combination = pool.combination(Combination::EXACT, terms);
+        let combination = pool.combination(SentenceSum::EXACT, terms);
         if context.samples.confirm(&combination, &mut context.rng) {
             (self.reported, round.exact) = (size, combination.formula(&context.job));
             self.held_out_residual *= 0.0;

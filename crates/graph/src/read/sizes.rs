@@ -19,13 +19,13 @@ pub struct Sizes {
 }
 
 /// What the rows below the sizes hold in their first two columns.
-struct Census {
+struct Extent {
     rows: u64,
     /// The least and the greatest number, unless there are only words.
     span: Option<(u64, u64)>,
 }
 
-impl Census {
+impl Extent {
     fn take(table: &Delimited, skipped: usize) -> Result<Self, Fault> {
         let (mut rows, mut row) = (table.rows_after(skipped)?, Row::default());
         let (mut count, mut least, mut greatest) = (0, u64::MAX, 0);
@@ -78,30 +78,30 @@ pub fn find(table: &Delimited, skipped: usize) -> Result<Option<Sizes>, Fault> {
     if numbers.len() > 3 || numbers.len() == 3 && last < body.len() as u64 {
         return Ok(None);
     }
-    let census = Census::take(table, skipped + rows)?;
-    let greatest = census.span.map_or(0, |span| span.1);
+    let extent = Extent::take(table, skipped + rows)?;
+    let greatest = extent.span.map_or(0, |span| span.1);
     let found = |sure, nodes| Some(Sizes { rows, sure, nodes, two_sides: false });
     Ok(match numbers[..] {
-        [size] if size == census.rows && census.needs(size) && second.width() > 2 => None,
-        [edges] if edges == census.rows => found(true, 0..0),
-        [nodes] if census.needs(nodes) => found(true, census.nodes(nodes)),
+        [size] if size == extent.rows && extent.needs(size) && second.width() > 2 => None,
+        [edges] if edges == extent.rows => found(true, 0..0),
+        [nodes] if extent.needs(nodes) => found(true, extent.nodes(nodes)),
         [nodes, edges] => {
-            let fits = greatest <= nodes && nodes <= 2 * (greatest + census.rows) + 8;
+            let fits = greatest <= nodes && nodes <= 2 * (greatest + extent.rows) + 8;
             // As an edge, the row would have ends far from the others, or be a loop.
             let apart = edges > nodes + 1 || nodes.min(edges) > greatest || nodes == edges;
-            let sure = rows == 2 || census.rows >= 3 && (apart || second.width() > 2);
-            if fits && (edges == census.rows || 2 * edges == census.rows && sure && apart) {
-                found(sure, census.nodes(nodes))
+            let sure = rows == 2 || extent.rows >= 3 && (apart || second.width() > 2);
+            if fits && (edges == extent.rows || 2 * edges == extent.rows && sure && apart) {
+                found(sure, extent.nodes(nodes))
             } else {
-                let swapped = nodes == census.rows && nodes > edges + 1 && census.needs(edges);
-                let miscounted = census.rows >= 4 && edges > nodes + 1 && census.needs(nodes);
+                let swapped = nodes == extent.rows && nodes > edges + 1 && extent.needs(edges);
+                let miscounted = extent.rows >= 4 && edges > nodes + 1 && extent.needs(nodes);
                 found(false, 0..0).filter(|_| rows == 1 && (swapped || miscounted))
             }
         }
-        [height, width, edges] if edges == census.rows && greatest <= height.max(width) => {
-            let sure = census.rows >= 3 && (height == width || second.width() == 2);
-            let nodes = if height == width { census.nodes(height) } else { 0..0 };
-            let plausible = sure || census.rows >= 4 && census.needs(height.max(width));
+        [height, width, edges] if edges == extent.rows && greatest <= height.max(width) => {
+            let sure = extent.rows >= 3 && (height == width || second.width() == 2);
+            let nodes = if height == width { extent.nodes(height) } else { 0..0 };
+            let plausible = sure || extent.rows >= 4 && extent.needs(height.max(width));
             plausible.then_some(Sizes { rows, sure, nodes, two_sides: height != width })
         }
         _ => None,
