@@ -157,6 +157,8 @@ impl Judge {
 
 /// Least squares by Gram and Schmidt's method: the coefficients, and what is left of the target.
 /// `None` if the columns are linearly dependent.
+///
+/// For a few columns the pool's `Factor` is no quicker, and a Gram matrix loses half the digits.
 fn fit(columns: &[&[f64]], target: &[f64]) -> Option<(Vec<f64>, Vec<f64>)> {
     // Each vector of the basis, its squared length, and how much of each earlier one it lost.
     let mut basis: Vec<(Vec<f64>, f64, Vec<f64>)> = Vec::new();
