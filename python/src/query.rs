@@ -10,7 +10,7 @@ use std::time::Instant;
 
 use grl_attributes::{AttributeCounter, Attributed, Attributes, Extras, Found};
 use grl_count::{Level, Tabulator};
-use grl_graph::{Condition, DecimalMarks};
+use grl_graph::Condition;
 use grl_target::AnyTarget;
 use pyo3::prelude::*;
 
@@ -52,31 +52,11 @@ pub fn has_labels(targets: &str) -> PyResult<bool> {
 /// Whether each row meets some conditions of `--where`. `cells` gives the texts of a column.
 #[pyfunction]
 pub fn meets(conditions: Vec<String>, cells: &Bound<PyAny>) -> PyResult<Vec<bool>> {
-    // As in a file, the equalities on one column are alternatives.
-    let mut demands: Vec<(Condition, Vec<bool>)> = Vec::new();
-    for text in conditions {
-        let condition: Condition = text.parse().map_err(bad_input)?;
-        let cells: Vec<String> = cells.call1((&condition.column,))?.extract()?;
-        let holds = |cell: &String| {
-            condition
-                .holds(cell)
-                .ok_or_else(|| bad_input(format!("`{text}` cannot compare {cell:?}")))
-        };
-        let met = cells.iter().map(holds).collect::<PyResult<Vec<_>>>()?;
-        let mut marks = DecimalMarks::default();
-        if let Some(doubt) = cells.iter().find_map(|cell| condition.doubt(cell, &mut marks)) {
-            return Err(bad_input(doubt));
-        }
-        let is_alternative = |other: &Condition| {
-            other.is_equality() && condition.is_equality() && other.column == condition.column
-        };
-        match demands.iter_mut().find(|demand| is_alternative(&demand.0)) {
-            Some((_, earlier)) => earlier.iter_mut().zip(met).for_each(|(row, met)| *row |= met),
-            None => demands.push((condition, met)),
-        }
-    }
-    let rows = demands.first().map_or(0, |demand| demand.1.len());
-    Ok((0..rows).map(|row| demands.iter().all(|demand| demand.1[row])).collect())
+    let parse = |text: &String| text.parse().map_err(bad_input);
+    let conditions: Vec<Condition> = conditions.iter().map(parse).collect::<PyResult<_>>()?;
+    let texts = |condition: &Condition| cells.call1((&condition.column,))?.extract();
+    let columns: Vec<Vec<String>> = conditions.iter().map(texts).collect::<PyResult<_>>()?;
+    Condition::filter(&conditions, "the DataFrame", &columns).map_err(bad_input)
 }
 
 #[pymethods]

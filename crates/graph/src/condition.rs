@@ -85,7 +85,8 @@ impl Condition {
 
     /// Takes the next cell of the column, and says why the order of its numbers is in doubt.
     pub fn doubt(&self, cell: &str, marks: &mut DecimalMarks) -> Option<String> {
-        let is_clear = !self.needs_order() || MISSING.contains(&cell) || marks.agree_with(cell);
+        // No other missing value has a decimal mark.
+        let is_clear = !self.needs_order() || cell == "." || marks.agree_with(cell);
         (!is_clear).then(|| format!("{} is {}", cell.escape_debug(), DecimalMarks::DOUBT))
     }
 

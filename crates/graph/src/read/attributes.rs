@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 
 use super::fault::{Fault, quote, quote_all};
 use super::options::ReadOptions;
-use crate::Format;
 use crate::cells::Packed;
 use crate::collection::Kept;
 use crate::condition::Condition;
 use crate::values::DecimalMarks;
+use crate::{Error, Format};
 
 /// How many names of attributes, and how many values of dropped rows, are remembered.
 const MOST_NAMES: usize = 256;
@@ -314,5 +314,42 @@ impl Attributes {
             node_labels: node_labels.map(|label| label.1),
             rows: self.rows.filter(|_| is_complete),
         })
+    }
+}
+
+impl Condition {
+    /// Whether a reader would keep each row of a `table` that is in memory. `columns` has the texts
+    /// that each condition is about, and headings that differ in case are different.
+    pub fn filter(all: &[Self], table: &str, columns: &[Vec<String>]) -> Result<Vec<bool>, Error> {
+        let first = |it: &Self| all.iter().take_while(|other| other.column != it.column).count();
+        let wanted = all.iter().map(|it| Wanted::new(&it.column, first(it))).collect();
+        let mut filter = Attributes { wanted, conditions: all.to_vec(), ..Attributes::default() };
+        let admit = |row: usize| {
+            let cell = |column: usize| columns.get(column)?.get(row).map(String::as_str);
+            let is_kept = filter.admit(None, |wanted| cell(wanted.column).unwrap_or_default());
+            is_kept.map_err(|fault| fault.in_file(table))
+        };
+        (0..columns.first().map_or(0, Vec::len)).map(admit).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Condition;
+
+    #[test]
+    fn a_table_in_memory_is_filtered_as_a_file_is() {
+        let filter = |tests: &[(&str, &str)]| {
+            let all: Vec<Condition> = tests.iter().map(|test| test.0.parse().unwrap()).collect();
+            let cells = |test: &(&str, &str)| test.1.split(' ').map(String::from).collect();
+            let columns: Vec<_> = tests.iter().map(cells).collect();
+            Condition::filter(&all, "table", &columns).map_err(|error| error.to_string())
+        };
+        let (kinds, amounts) = ("x y z y", "1,5 2,5 3,5 .");
+        let kept = filter(&[("kind=x", kinds), ("n>2", amounts), ("kind=y", kinds)]);
+        assert_eq!(kept, Ok(vec![false, true, false, false]));
+        assert_eq!(filter(&[("a=x", "x x"), ("A=y", "y x")]), Ok(vec![true, false]));
+        assert!(filter(&[("n>2", kinds)]).unwrap_err().contains("cannot compare `x`"));
+        assert!(filter(&[("n>2", "1,5 9.400")]).unwrap_err().contains("in doubt"));
     }
 }
