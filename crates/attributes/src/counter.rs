@@ -62,18 +62,8 @@ impl<'a> AttributeCounter<'a> {
     /// then their run.
     fn add_layer(&self, layer: usize, all: &mut [Sums]) -> Result<(), Error> {
         let (job, input, engine) = (&self.job, self.job.input, (self.job.options)().engine);
-        let add_tables = |all: &mut [Sums], tables: Vec<Counts>, targets: &[usize]| {
-            for (sums, table) in all.iter_mut().zip(tables) {
-                for (from, &target) in targets.iter().enumerate() {
-                    sums.add_counts(&table, from, job.column(target, layer));
-                }
-            }
-        };
-        let list = |all: &mut [Sums], targets: &[usize], budget| {
-            let found = searches::sum_copies(job, targets, layer, budget)?;
-            let add = |found| all.iter_mut().zip(found).for_each(|(sums, more)| sums.merge(more));
-            Ok::<_, Error>(found.map(add).is_some())
-        };
+        let mut add = |found: Vec<Sums>| all.iter_mut().zip(found).for_each(|(a, b)| a.merge(b));
+        let list = |targets: &[usize], budget| searches::sum_copies(job, targets, layer, budget);
 
         let is_plain =
             |&it: &usize| job.layers[layer].is_none() && !has_labels(&input.patterns[it]);
@@ -81,34 +71,38 @@ impl<'a> AttributeCounter<'a> {
         if !plain.is_empty() {
             let targets: Vec<_> = plain.iter().map(|&it| input.targets[it].clone()).collect();
             let counter = Counter::new(&targets, input.directed, job.level, (job.options)())?;
-            add_tables(all, counter.count_all(job.graphs())?, &plain);
+            add(job.sums_of(counter.count_all(job.graphs())?, &plain, layer));
         }
         let Some(nodes) = rest.iter().map(|&it| input.patterns[it].nodes()).max() else {
             return Ok(());
         };
         if engine != Some(Engine::List) && !(job.options)().induced {
-            if engine.is_none() && list(all, &rest, expansion::seconds(nodes))? {
+            if engine.is_none()
+                && let Some(found) = list(&rest, expansion::seconds(nodes))?
+            {
+                add(found);
                 return Ok(());
             }
-            let formulae = Formulae::new(job, &rest, layer);
-            let planned = formulae.and_then(|it| it.map(|it| Ok((it.seconds()?, it))).transpose());
-            match planned {
-                Ok(Some((seconds, formulae))) => {
-                    rest.retain(|target| !formulae.targets.contains(target));
-                    if engine.is_some() && !rest.is_empty() {
-                        return Err(NO_FORMULA);
-                    }
-                    if engine.is_some() || !list(all, &formulae.targets, seconds)? {
-                        add_tables(all, formulae.count()?, &formulae.targets);
-                    }
+            let by_formulae = Formulae::new(job, &rest, layer).and_then(|formulae| {
+                let is_enough = |it: &Formulae| engine.is_none() || it.targets == rest;
+                let formulae = formulae.filter(is_enough).ok_or(NO_FORMULA)?;
+                let list =
+                    |seconds| engine.map_or_else(|| list(&formulae.targets, seconds), |_| Ok(None));
+                Ok((formulae.count(list)?, formulae.targets))
+            });
+            match by_formulae {
+                Ok((found, targets)) => {
+                    add(found);
+                    rest.retain(|target| !targets.contains(target));
                 }
-                Ok(None) if engine.is_some() => return Err(NO_FORMULA),
-                Err(error) if engine.is_some() => return Err(error),
-                _ => {}
+                Err(error) if engine.is_some() || matches!(error, Error::Interrupted) => {
+                    return Err(error);
+                }
+                Err(_) => {}
             }
         }
         if !rest.is_empty() {
-            list(all, &rest, f64::INFINITY)?;
+            list(&rest, f64::INFINITY)?.into_iter().for_each(add);
         }
         Ok(())
     }

@@ -1,13 +1,14 @@
 //! Sums that are found by the formula engine of `grl-count`.
 
-use std::ops::ControlFlow;
+use std::sync::OnceLock;
 
-use grl_count::{Counter, Counts, Error};
-use grl_graph::Graph;
+use grl_count::{Counter, Error};
 
 use crate::expansion::{self, Powers};
 use crate::job::Job;
+use crate::labelled::has_no_end;
 use crate::source::arc_count;
+use crate::sums::Sums;
 
 /// The formulae for one layer of some targets.
 pub struct Formulae<'a> {
@@ -45,30 +46,24 @@ impl<'a> Formulae<'a> {
             job.level,
             (job.options)(),
         )?;
+        let counter =
+            counter.ignoring_trees(targets.iter().all(|&it| has_no_end(&job.input.patterns[it])));
         Ok(Some(Self { job, layer, targets, counter }))
     }
 
-    /// About how long [`Self::count`] takes.
-    pub fn seconds(&self) -> Result<f64, Error> {
-        let estimate = match self.job.graphs() {
-            [graph] => self.counter.estimate(graph),
-            graphs => self.counter.estimate(
-                &Graph::disjoint_union(graphs)
-                    .ok_or(Error::Limit("the graphs have too many nodes"))?,
-            ),
-        };
-        // Each further word that a product of factors fills is about one more run.
-        let input = self.job.input;
-        let factors = self.job.layers[self.layer].iter().flatten().flatten();
-        let bits = factors.map(|factor| factor.unsigned_abs()).fold(1, u64::max).ilog2() as usize;
-        let edges = self.targets.iter().map(|&target| input.targets[target].edges(input.directed));
-        Ok(estimate?.seconds * (1 + bits * edges.max().unwrap_or(0) / 48) as f64)
-    }
-
-    pub fn count(&self) -> Result<Vec<Counts>, Error> {
-        let graphs = self.job.graphs();
+    /// The sums of each graph. `list` is told how many seconds the formulae would take, and has the
+    /// first try.
+    pub fn count(
+        &self,
+        list: impl Fn(f64) -> Result<Option<Vec<Sums>>, Error> + Sync,
+    ) -> Result<Vec<Sums>, Error> {
+        let (graphs, listed) = (self.job.graphs(), OnceLock::new());
         let factors: Vec<_> = (0..graphs.len()).map(|graph| self.factors(graph)).collect();
-        self.counter.count_with(graphs, &factors, &mut |_| ControlFlow::Continue(()))
+        let rival = |seconds| list(seconds).transpose().is_some_and(|it| listed.set(it).is_ok());
+        let tables = self.counter.count_unless(graphs, &factors, &rival);
+        listed
+            .into_inner()
+            .unwrap_or_else(|| Ok(self.job.sums_of(tables?, &self.targets, self.layer)))
     }
 
     fn factors(&self, graph: usize) -> grl_count::Factors {

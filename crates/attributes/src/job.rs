@@ -1,6 +1,6 @@
 //! What all ways of counting are given.
 
-use grl_count::{Level, Options};
+use grl_count::{Counts, Level, Options};
 use grl_graph::Graph;
 use grl_pattern::Pattern;
 
@@ -33,6 +33,18 @@ impl Job<'_> {
 
     pub fn empty_sums(&self) -> Sums {
         Sums::new(self.level, self.input.targets.len() * self.layers.len())
+    }
+
+    /// From a table for each graph, with a column for one layer of each of `targets`.
+    pub fn sums_of(&self, tables: Vec<Counts>, targets: &[usize], layer: usize) -> Vec<Sums> {
+        let sums = |table: Counts| {
+            let mut sums = self.empty_sums();
+            for (from, &target) in targets.iter().enumerate() {
+                sums.add_counts(&table, from, self.column(target, layer));
+            }
+            sums
+        };
+        tables.into_iter().map(sums).collect()
     }
 
     pub fn factors(&self, layer: usize, graph: usize) -> Option<&[i64]> {

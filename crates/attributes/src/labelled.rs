@@ -42,6 +42,15 @@ pub fn has_labels(pattern: &Pattern) -> bool {
     pattern.has_node_colours() || pattern.edges().iter().any(|edge| edge.colour != 0)
 }
 
+/// Whether every node has two edges, or in a directed pattern an arc in and an arc out.
+pub fn has_no_end(pattern: &Pattern) -> bool {
+    let (nodes, least) = (0..pattern.nodes(), if pattern.is_directed() { 1 } else { 2 });
+    nodes.clone().all(|node| {
+        let out = nodes.clone().filter(|&other| pattern.has_arc(node, other)).count();
+        out >= least && nodes.clone().any(|other| pattern.has_arc(other, node))
+    })
+}
+
 /// Without its labels.
 pub fn bare(pattern: &Pattern) -> Pattern {
     let edges = pattern.edges().iter().copied().filter(|edge| edge.colour == 0);

@@ -15,7 +15,7 @@ use rayon::ThreadPool;
 use crate::combination::{Combination, Factors};
 use crate::counts::Counts;
 use crate::error::Error;
-use crate::monitor::Monitor;
+use crate::monitor::{Monitor, Rival};
 use crate::options::{Engine, Level, Options};
 use crate::route::{self, Agenda};
 use crate::tasks::{self, SendSink};
@@ -148,6 +148,15 @@ impl Counter {
         Ok(Self::with(agenda, names, options))
     }
 
+    /// Says of combinations whether they count only subgraphs in which every node has two edges, or
+    /// has an arc in and an arc out. The rest of a graph is then left out.
+    #[doc(hidden)]
+    pub fn ignoring_trees(mut self, ignores: bool) -> Self {
+        let requests = self.agenda.families.iter_mut().filter_map(|it| it.formulae.as_mut());
+        requests.for_each(|request| request.ignores_trees = ignores);
+        self
+    }
+
     fn with(agenda: Agenda, columns: Vec<String>, options: Options) -> Self {
         let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
         let (threads, cores) = match options.threads.map(NonZeroUsize::get) {
@@ -190,9 +199,23 @@ impl Counter {
 
     /// Counts many graphs side by side, and returns a table for each.
     pub fn count_all(&self, graphs: &[Graph]) -> Result<Vec<Counts>, Error> {
-        match self.try_quickly(graphs, &[]) {
+        self.count_unless(graphs, &[], &|_| false)
+    }
+
+    /// As [`Self::count_all`], with the factors of each graph or none. Once a job is planned, `rival`
+    /// is told its seconds, and may end it with [`Error::Interrupted`]. A quick job may not ask.
+    #[doc(hidden)]
+    pub fn count_unless(
+        &self,
+        graphs: &[Graph],
+        factors: &[Factors],
+        rival: Rival,
+    ) -> Result<Vec<Counts>, Error> {
+        self.check(graphs, factors)?;
+        let monitor = Monitor { rival: Some(rival), ..self.monitor() };
+        match self.try_quickly(graphs, factors) {
             Some(tables) => Ok(tables),
-            None => self.on_threads(|| self.tables(graphs, &[], self.limit(), &self.monitor())),
+            None => self.on_threads(|| self.tables(graphs, factors, self.limit(), &monitor)),
         }
     }
 
@@ -214,12 +237,7 @@ impl Counter {
         factors: &[Factors],
         watcher: &mut dyn FnMut(Event) -> ControlFlow<()>,
     ) -> Result<Vec<Counts>, Error> {
-        if !factors.is_empty() && (factors.len() != graphs.len() || !self.agenda.takes_factors()) {
-            return Err(Error::Unsupported(
-                "only combinations take factors, and those of every graph",
-            ));
-        }
-        graphs.iter().zip(factors).try_for_each(|(graph, factors)| factors.check(graph))?;
+        self.check(graphs, factors)?;
         if let Some(tables) = self.try_quickly(graphs, factors) {
             return Ok(tables);
         }
@@ -256,6 +274,15 @@ impl Counter {
         self.on_threads(|| {
             tasks::run(&self.agenda, graphs, &[], self.limit(), false, &self.monitor(), sink)
         })
+    }
+
+    fn check(&self, graphs: &[Graph], factors: &[Factors]) -> Result<(), Error> {
+        if !factors.is_empty() && (factors.len() != graphs.len() || !self.agenda.takes_factors()) {
+            return Err(Error::Unsupported(
+                "only combinations take factors, and those of every graph",
+            ));
+        }
+        graphs.iter().zip(factors).try_for_each(|(graph, factors)| factors.check(graph))
     }
 
     fn try_quickly(&self, graphs: &[Graph], factors: &[Factors]) -> Option<Vec<Counts>> {

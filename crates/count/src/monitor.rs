@@ -18,6 +18,9 @@ const PROVEN: f64 = 20.0;
 /// short leaves wrong values.
 pub type Tick<'a> = &'a (dyn Fn(f64) -> bool + Sync);
 
+/// Is told the seconds that a job is expected to take, and says whether it has been done another way.
+pub type Rival<'a> = &'a (dyn Fn(f64) -> bool + Sync);
+
 /// Work is measured in the nanoseconds that one thread is expected to need for it.
 #[derive(Default)]
 pub struct Monitor<'a> {
@@ -26,6 +29,7 @@ pub struct Monitor<'a> {
     /// The caller's own flag.
     pub stop: Option<&'a AtomicBool>,
     pub deadline: Option<Instant>,
+    pub rival: Option<Rival<'a>>,
     /// How many threads can run at once. With none, no time is foretold.
     pub cores: usize,
     pub stopped: AtomicBool,
@@ -52,6 +56,10 @@ impl Monitor<'_> {
 
     /// Sets or revises the work of the whole job.
     pub fn expect(&self, total: f64) {
+        let is_first = self.account().began.is_none();
+        if is_first && self.rival.is_some_and(|rival| rival(total / 1e9 / self.cores as f64)) {
+            return self.halt();
+        }
         let mut account = self.account();
         account.total = total;
         let seconds = (total - account.done) / 1e9 / self.cores as f64;

@@ -157,6 +157,33 @@ fn every_engine_counts_as_brute_force_does_at_every_level() {
     assert!(with_labelled_copies > 30, "{with_labelled_copies}");
 }
 
+/// Only a large graph is renumbered and loses its trees. The test above holds listing to brute force.
+#[test]
+fn formulae_agree_with_listing_on_a_large_graph_with_trees() {
+    let rings = ["cycle:6", "pattern:i[C]-[x]a-b[N]-[y]j-[x]c-i", "pattern:i[O]-a-b-c-j-d-i"];
+    for seed in 0..16 {
+        let rng = &mut Xoshiro256PlusPlus::seed_from_u64(seed);
+        let mut case = Case::random(150, 300, rng);
+        for record in &mut case.records[..160] {
+            record.ends = record.ends.map(|end| end / 6);
+        }
+        // An end lets a copy lie on a tree, and a directed source or sink is one too.
+        let other =
+            ["pattern:i-a-j-i", "pattern:i-a-b-i,b-j", "pattern:i-a-j,i-j"][seed as usize % 3];
+        let joint = if case.directed { ">" } else { "-" };
+        let target = |text: &&str| text.replace('-', joint).parse::<AnyTarget>().unwrap();
+        let targets: Vec<_> = rings.iter().chain([&other]).map(target).collect();
+        for level in Level::ALL {
+            let listed = case.count(&targets, level, false, Some(Engine::List));
+            assert!(!listed[0].is_empty(), "seed {seed}");
+            for engine in [Engine::Blocks, Engine::Rows] {
+                let found = case.count(&targets, level, false, Some(engine));
+                assert!(found == listed, "seed {seed}: {level:?} {engine:?}");
+            }
+        }
+    }
+}
+
 #[test]
 fn each_copy_is_listed_once_with_its_records() {
     for seed in 200..350 {

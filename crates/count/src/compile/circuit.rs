@@ -156,7 +156,16 @@ impl Circuit {
 
     /// `diag(rows) @ x @ diag(columns)`
     pub fn scale(&mut self, rows: Id, x: Id, columns: Id) -> Id {
-        let x = if columns == Self::ONES { x } else { self.add(Op::ScaleColumns(x, columns)) };
+        let is_colour = matches!(self.op(columns), Op::Input(Input::Nodes { .. }));
+        let x = match *self.op(x) {
+            _ if columns == Self::ONES => x,
+            // A colour is mostly zeros, which then thin the factor out.
+            Op::Product(left, factor) if is_colour && self.kind(factor) == Kind::Links => {
+                let factor = self.scale(Self::ONES, factor, columns);
+                self.add(Op::Product(left, factor))
+            }
+            _ => self.add(Op::ScaleColumns(x, columns)),
+        };
         if rows == Self::ONES { x } else { self.add(Op::ScaleRows(x, rows)) }
     }
 
@@ -173,6 +182,14 @@ impl Circuit {
                 self.times(sums, v)
             }
             Op::Times(a, b) if self.kind(x) == Kind::Rows => self.add(Op::Dot(a, b)),
+            Op::ScaleColumns(inner, v)
+                if let (Kind::Rows, &Op::Times(a, b)) = (self.kind(x), self.op(inner)) =>
+            {
+                let is_nearer = self.nodes[b].reach < self.nodes[a].reach;
+                let (near, far) = if is_nearer { (b, a) } else { (a, b) };
+                let near = self.scale(Self::ONES, near, v);
+                self.add(Op::Dot(near.min(far), near.max(far)))
+            }
             _ => self.add(Op::RowSums(x)),
         }
     }

@@ -15,6 +15,9 @@ use crate::tables::{Set, only};
 /// Operations tried, the discarded ones included, past which patterns are given up.
 const MOST_OPERATIONS: usize = 400_000;
 
+/// The price of a product on the links alone, as [`weight`] reckons.
+const SAMPLED: u64 = 400;
+
 /// A piece of a shape: some inner nodes, and the fixed nodes that they hang from.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Fragment {
@@ -41,13 +44,15 @@ pub struct ShapeCompiler<'a> {
     /// The last search that passed each operation.
     visits: Vec<usize>,
     searches: usize,
+    /// Whether the shape at hand has colours.
+    is_coloured: bool,
     pieces: FxHashMap<Fragment, Option<Id>>,
 }
 
 impl<'a> ShapeCompiler<'a> {
     pub fn new(circuit: &'a mut Circuit) -> Self {
         let (needed, visits, searches, pieces) = Default::default();
-        Self { circuit, needed, visits, searches, pieces }
+        Self { circuit, needed, visits, searches, pieces, is_coloured: false }
     }
 
     /// The counts of a shape: a matrix if it has two roots, a vector if it has one, and a vector
@@ -57,6 +62,8 @@ impl<'a> ShapeCompiler<'a> {
             return None;
         }
         self.pieces.clear();
+        self.is_coloured =
+            pattern.has_node_colours() || pattern.edges().iter().any(|it| it.colour != 0);
         let shape = &Shape { pattern, near: &pattern.neighbourhoods() };
         let all = shape.skeleton().all();
         let id = match pattern.roots().len() {
@@ -233,8 +240,20 @@ impl<'a> ShapeCompiler<'a> {
             return Some(only);
         }
         ways.into_iter().min_by_key(|&way| {
-            self.new_operations(way).into_iter().map(|id| weight(self.circuit, id)).sum::<u64>()
+            let new = self.new_operations(way);
+            let price =
+                |id| weight(self.circuit, id) + self.sampled_product(id).map_or(0, |_| SAMPLED);
+            new.into_iter().map(price).sum::<u64>()
         })
+    }
+
+    /// The product that `id` samples, if it is made only for that. It is then made only on the links,
+    /// so it is cheap, and of no use to others. Shapes without colours gain more by sharing it whole.
+    fn sampled_product(&self, id: Id) -> Option<Id> {
+        let Op::Sample(x) = *self.circuit.op(id) else { return None };
+        let Op::Product(_, factor) = *self.circuit.op(x) else { return None };
+        (self.is_coloured && !self.needed[x] && self.circuit.kind(factor) == Kind::Links)
+            .then_some(x)
     }
 
     /// The operations that `id` needs and nothing planned so far does.
@@ -246,7 +265,7 @@ impl<'a> ShapeCompiler<'a> {
         found.extend(Some(id).filter(|&id| !self.needed[id]));
         let mut next = 0;
         while let Some(&id) = found.get(next) {
-            self.circuit.op(id).for_each_operand(|operand| {
+            self.circuit.op(self.sampled_product(id).unwrap_or(id)).for_each_operand(|operand| {
                 if !self.needed[operand] && self.visits[operand] != self.searches {
                     self.visits[operand] = self.searches;
                     found.push(operand);

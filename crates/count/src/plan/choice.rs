@@ -7,7 +7,7 @@ use grl_graph::Graph;
 use grl_target::{AnyTarget, TargetKind};
 use num_traits::ToPrimitive;
 
-use super::bound::{self, Walks};
+use super::bound::{self, Inputs, Walks};
 use super::cost::Model;
 use super::profile::Profile;
 use super::request::{Request, SMALL};
@@ -33,6 +33,8 @@ pub struct Plan<'a> {
     pub numbers: Numbers,
     /// For each output, whether its entries may wrap although their sum is bounded.
     pub wraps: Vec<bool>,
+    /// For each operation, whether its operands fit in half a number.
+    pub are_halves: Vec<bool>,
     /// Of one run of each pass, in nanoseconds.
     pub times: Vec<f64>,
     /// For the program's sums, and the time of one run of it.
@@ -63,6 +65,7 @@ pub struct Chooser<'a, 'b> {
     graph: &'b Graph,
     large: bool,
     topology: &'b Topology,
+    inputs: Inputs<'b>,
     statistics: OnceCell<Statistics>,
     blocks: Profile,
     rows: Profile,
@@ -76,6 +79,7 @@ impl<'a, 'b> Chooser<'a, 'b> {
         graph: &'b Graph,
         large: bool,
         topology: &'b Topology,
+        factors: &'b Factors,
         programs: &[&Program],
     ) -> Self {
         let radius = |program: &&Program| {
@@ -96,24 +100,22 @@ impl<'a, 'b> Chooser<'a, 'b> {
         } else {
             ((whole(), whole()), Vec::new())
         };
-        let statistics = OnceCell::new();
-        Self { request, graph, large, topology, statistics, blocks, rows, whole: whole(), walks }
+        let (inputs, statistics, whole) =
+            (Inputs::new(topology, factors), OnceCell::new(), whole());
+        Self { request, graph, large, topology, inputs, statistics, blocks, rows, whole, walks }
     }
 
     pub fn statistics(&self) -> &Statistics {
         self.statistics.get_or_init(|| Statistics::of(self.topology))
     }
 
-    /// The ways to run `program` with factors by link; none if its values are too large.
-    pub fn plans(&self, program: &'a Program, factors: &Factors, limit: u64) -> Vec<Plan<'a>> {
-        let bounds = bound::of_nodes(program, self.topology, factors);
+    /// The ways to run `program`; none if its values are too large.
+    pub fn plans(&self, program: &'a Program, limit: u64) -> Vec<Plan<'a>> {
+        let bounds = bound::of_nodes(program, &self.inputs);
         let entry = |column: usize| bounds[program.outputs[column]].entry;
         let columns = 0..program.outputs.len();
         let tightest = |column| entry(column).min(self.walk_bound(program, column));
-        let Some(numbers) = Numbers::holding(columns.clone().map(tightest).fold(0.0, f64::max))
-        else {
-            return Vec::new();
-        };
+        let types = Numbers::holding(columns.clone().map(tightest).fold(0.0, f64::max));
         let engines = match self.request.engine {
             Some(engine) => vec![engine],
             None if program.variant.dense => vec![Engine::Dense],
@@ -121,7 +123,7 @@ impl<'a, 'b> Chooser<'a, 'b> {
             None => vec![Engine::Blocks, Engine::Rows],
         };
         let tables = program.sums.as_ref().map(|sums| sums.plan(self.statistics(), limit));
-        let plan = |engine| {
+        let plan = |(engine, numbers): (Engine, Numbers)| {
             let (width, blocks) = match engine {
                 Engine::Blocks => (BLOCK, &self.blocks),
                 Engine::Rows | Engine::List | Engine::Tables => (1, &self.rows),
@@ -142,6 +144,7 @@ impl<'a, 'b> Chooser<'a, 'b> {
                 engine,
                 numbers,
                 wraps,
+                are_halves: (0..bounds.len()).map(|id| model.are_halves(id)).collect(),
                 times,
                 tables: tables.clone(),
                 tables_time,
@@ -150,7 +153,8 @@ impl<'a, 'b> Chooser<'a, 'b> {
                 result: result as u64,
             }
         };
-        engines.into_iter().map(plan).collect()
+        let ways = engines.iter().flat_map(|&engine| types.iter().map(move |&it| (engine, it)));
+        ways.map(plan).collect()
     }
 
     /// A bound on what is read of a target's output: its sum at graph level, otherwise its entries.

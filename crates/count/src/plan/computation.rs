@@ -42,7 +42,7 @@ impl<'a> Computation<'a> {
     ) -> Result<Self, Error> {
         let large = ends.len() == 1 && graph.nodes() > SMALL;
         let prepare = || {
-            let prune = large && request.is_of_cycles();
+            let prune = large && request.ignores_trees;
             let core = if prune { without_trees(graph) } else { Cow::Borrowed(graph) };
             // Pairs leave in the order of their rows, which must then be that of the graph.
             Topology::new(&core, large && request.level != Level::Pair)
@@ -52,8 +52,8 @@ impl<'a> Computation<'a> {
         let factors = arrange(factors, graph, &topology);
 
         let programs = request.programs(&topology, has_gaps);
-        let chooser = Chooser::new(request, graph, large, &topology, &programs);
-        let plans = |program| chooser.plans(program, &factors, limit);
+        let chooser = Chooser::new(request, graph, large, &topology, &factors, &programs);
+        let plans = |program| chooser.plans(program, limit);
         let mut all: Vec<_> = programs.iter().copied().flat_map(plans).collect();
         let fitting = all.iter().filter(|plan| plan.memory <= limit);
         let least = fitting.map(Plan::time).fold(f64::INFINITY, f64::min);
@@ -139,8 +139,8 @@ impl<'a> Computation<'a> {
     }
 
     fn machines(&self) -> Vec<Box<dyn Machine + '_>> {
-        let Plan { program, engine, numbers, .. } = self.plan;
-        numbers.machines(program, &self.topology, engine == Engine::Blocks)
+        let Plan { program, engine, numbers, ref are_halves, .. } = self.plan;
+        numbers.machines(program, &self.topology, are_halves, engine == Engine::Blocks)
     }
 
     /// Makes the inputs, and runs the first passes.

@@ -2,6 +2,8 @@
 //!
 //! Times are nanoseconds on one AVX2 core. They only rank ways to run, and pace the progress bar.
 
+use rustc_hash::FxHashSet;
+
 use super::bound::Bound;
 use super::profile::Profile;
 use crate::ball::EVERYWHERE;
@@ -49,13 +51,24 @@ impl Model<'_> {
         }
     }
 
+    /// Whether the operands of an operation fit in half a number.
+    pub fn are_halves(&self, id: Id) -> bool {
+        let mut greatest = 0f64;
+        self.program.nodes[id]
+            .op
+            .for_each_operand(|x| greatest = greatest.max(self.bounds[x].entry));
+        self.numbers.half_holds(greatest)
+    }
+
     /// The time of an addition and of a multiplication, in a vectorised loop.
-    fn arithmetic(&self) -> (f64, f64) {
+    fn arithmetic(&self, are_halves: bool) -> (f64, f64) {
         match self.numbers {
             Numbers::I32 => (0.03, 0.05),
+            Numbers::I64 if are_halves => (0.06, 0.08),
             Numbers::I64 => (0.06, 0.2),
             Numbers::I128 => (0.5, 1.0),
-            Numbers::Residues(_) => (0.3, 5.0),
+            Numbers::Residues(_, 31) if self.width > 1 => (0.05, 0.35),
+            Numbers::Residues(..) => (0.3, 3.0),
         }
     }
 
@@ -64,7 +77,7 @@ impl Model<'_> {
         match self.numbers {
             Numbers::I32 | Numbers::I64 => 1.0,
             Numbers::I128 => 1.5,
-            Numbers::Residues(_) => 4.0,
+            Numbers::Residues(..) => 3.0,
         }
     }
 
@@ -73,7 +86,7 @@ impl Model<'_> {
         let steps = pass.steps.iter();
         match pass.phase {
             Phase::Local(_) => {
-                steps.map(|step| (0.6 + self.arithmetic().1) * self.entries(step.id)).sum()
+                steps.map(|step| (0.6 + self.arithmetic(false).1) * self.entries(step.id)).sum()
             }
             Phase::Whole => steps.map(|step| self.whole_time(step.id)).sum(),
             Phase::Block => {
@@ -112,7 +125,7 @@ impl Model<'_> {
 
     fn block_time(&self, step: &Step) -> f64 {
         let (nodes, width) = (&self.program.nodes, self.width as f64);
-        let (add, multiply) = self.arithmetic();
+        let (add, multiply) = self.arithmetic(self.are_halves(step.id));
         let entrywise = |extent| (add + multiply) * width * self.blocks.within(extent).nodes;
         let row_length = |factor: Id| self.entries(factor) / self.nodes();
         let needed = |x: Id, factor: Id| {
@@ -155,9 +168,17 @@ impl Model<'_> {
         };
         let is_input = |&id: &Id| matches!(self.program.nodes[id].op, Op::Input(_));
         let mut held: f64 = (0..self.program.nodes.len()).filter(is_input).map(size).sum();
+        let (nodes, links) = (&self.program.nodes, self.topology.reverse.len() as f64);
+        let has_values =
+            |id: Id| nodes[id].kind == Kind::Links && !matches!(nodes[id].op, Op::Adjacency { .. });
+        let packed = |step: &Step| match nodes[step.id].op {
+            Op::Product(_, factor) if has_values(factor) => Some(factor),
+            _ => None,
+        };
         let (mut peak, mut registers) = (held, 0.0f64);
         for pass in &self.program.passes {
-            let mut passing = 0.0;
+            let packed: FxHashSet<_> = pass.steps.iter().filter_map(packed).collect();
+            let mut passing = packed.len() as f64 * (8.0 * n + links * (bytes + 4.0));
             for step in pass.steps.iter().filter(|step| step.stored) {
                 held += size(step.id);
                 passing += match step.op {

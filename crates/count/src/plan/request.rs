@@ -25,6 +25,8 @@ pub struct Request {
     pub repeats: Vec<usize>,
     pub level: Level,
     pub directed: bool,
+    /// Whether the trees that hang from a graph count for nothing.
+    pub ignores_trees: bool,
     /// Never that of listing.
     pub engine: Option<Engine>,
     as_written: Option<bool>,
@@ -48,7 +50,9 @@ impl Request {
             (TargetKind::Pattern(_), Level::Graph) => Template::rootings(&target.pattern(directed)),
             (TargetKind::Path(_) | TargetKind::Cycle(_) | TargetKind::Pattern(_), _) => 1,
         };
+        let is_cycle = |target: &AnyTarget| matches!(target.kind(), TargetKind::Cycle(_));
         Self {
+            ignores_trees: !targets.is_empty() && targets.iter().all(is_cycle),
             compiler: Compiler::new(
                 targets.iter().map(Source::of_target).collect(),
                 level,
@@ -103,15 +107,6 @@ impl Request {
         self.targets.is_empty() && !self.is_of_combinations()
     }
 
-    /// Whether trees count for nothing.
-    pub fn is_of_cycles(&self) -> bool {
-        let is_cycle = |target: &AnyTarget| match target.kind() {
-            TargetKind::Cycle(_) => true,
-            TargetKind::Path(_) | TargetKind::Pattern(_) => false,
-        };
-        !self.targets.is_empty() && self.targets.iter().all(is_cycle)
-    }
-
     /// The nanoseconds that the formulae need at least for a component, known without compiling.
     /// All neighbours of a hub are within two steps of one another, and their rows fill up.
     pub fn least_time(&self, bulk: Bulk) -> f64 {
@@ -119,7 +114,7 @@ impl Request {
         let per_entry = 7.0 * 1.6f64.powi(self.size - 3);
         let per_pair = if self.size > 3 { 0.3 } else { 0.05 };
         // Tables spare most of those pairs. Cycles are better served by listing the hubs' share.
-        let most_pairs = if self.is_of_cycles() { f64::INFINITY } else { 2e3 * bulk.links };
+        let most_pairs = if self.ignores_trees { f64::INFINITY } else { 2e3 * bulk.links };
         planning * bulk.links
             + per_entry * (bulk.links + 2.0 * bulk.nodes)
             + per_pair * bulk.squares.min(bulk.nodes.powi(2)).min(most_pairs)

@@ -42,9 +42,14 @@ pub fn run<R: Ring, const W: usize>(
         for step in &pass.steps {
             let mut register = std::mem::take(&mut registers[step.register]);
             let block = Block::<R, W> { store, ball, registers, rows: rows.clone() };
-            let kind = store.program.nodes[step.id].kind;
+            let (kind, ring) = (store.program.nodes[step.id].kind, store.ring);
+            let are_halves = store.are_halves[step.id];
             if kind == Kind::Rows {
-                block.compute(&step.op, register.reserve(W * ball.size(step.extent)));
+                let out = register.reserve(W * ball.size(step.extent));
+                match are_halves {
+                    true => block.compute(ring.halves(), &step.op, out),
+                    false => block.compute(ring, &step.op, out),
+                }
             } else {
                 let output = outputs.next().expect("each stored step has an output");
                 let length = store.offset(kind, rows.end) - store.offset(kind, rows.start);
@@ -57,7 +62,8 @@ pub fn run<R: Ring, const W: usize>(
                         sparse += 1;
                     }
                     Op::Emit(ref matrices) => block.emit(matrices, all_pairs, &mut loose),
-                    _ => block.reduce(&step.op, out),
+                    _ if are_halves => block.reduce(ring.halves(), &step.op, out),
+                    _ => block.reduce(ring, &step.op, out),
                 }
             }
             registers[step.register] = register;
@@ -90,9 +96,8 @@ impl<'a, R: Ring, const W: usize> Block<'a, R, W> {
     }
 
     /// Computes a step of kind `Rows`.
-    fn compute(&self, op: &Op<Place>, out: &mut [R::Value]) {
-        let (store, ring, ball, zero) =
-            (self.store, self.store.ring, self.ball, R::Value::default());
+    fn compute(&self, ring: impl Ring<Value = R::Value>, op: &Op<Place>, out: &mut [R::Value]) {
+        let (store, ball, zero) = (self.store, self.ball, R::Value::default());
         let lanes = self.rows.clone().enumerate();
         let columns = out.as_chunks_mut::<W>().0;
         match *op {
@@ -132,12 +137,15 @@ impl<'a, R: Ring, const W: usize> Block<'a, R, W> {
                 }
             }
             Op::Product(x, factor) => {
-                let (x, factor) = (self.columns(x), store.factor(factor));
+                let (x, id) = (self.columns(x), stored_id(factor));
                 let links = |size| ball.links(size, store.topology);
-                // Pushing also loads and stores the sums, which makes a link half as dear again.
-                match factor.columns.filter(|_| 2 * links(columns.len()) <= 3 * links(x.len())) {
-                    Some(transpose) => kernels::pull(ring, columns, x, factor, transpose, ball),
-                    None => kernels::push(ring, columns, x, factor, ball),
+                if store.program.nodes[id].kind != Kind::Links {
+                    kernels::push(ring, columns, x, store.factor(factor), ball);
+                } else if 2 * links(columns.len()) <= 3 * links(x.len()) {
+                    // Pushing also loads and stores the sums, which makes a link half as dear again.
+                    kernels::pull(ring, columns, x, store.packed(id, true), ball);
+                } else {
+                    kernels::push(ring, columns, x, store.packed(id, false), ball);
                 }
             }
             _ => unreachable!("{op:?} does not make rows"),
@@ -145,8 +153,8 @@ impl<'a, R: Ring, const W: usize> Block<'a, R, W> {
     }
 
     /// Computes a step that takes rows to a value with fixed places.
-    fn reduce(&self, op: &Op<Place>, out: &mut [R::Value]) {
-        let (ring, lanes) = (self.store.ring, self.rows.clone().enumerate());
+    fn reduce(&self, ring: impl Ring<Value = R::Value>, op: &Op<Place>, out: &mut [R::Value]) {
+        let lanes = self.rows.clone().enumerate();
         let entry = |x: &[[R::Value; W]], lane: usize, node: usize| {
             x.get(self.place(node)).map_or(R::Value::default(), |column| column[lane])
         };

@@ -8,16 +8,17 @@ use crate::compile::{Input, Kind, Op};
 use crate::monitor::Tick;
 use crate::ring::Ring;
 use crate::tables::{self, Matrix, Operands, PRESENCE};
-use crate::topology::Topology;
+use crate::topology::{ABSENT, Topology};
 
-/// The same factors by the links and nodes of a topology that has every arc of the graph.
+/// The same factors by the links and nodes of a topology, which may lack some arcs of the graph.
 pub fn arrange(factors: &Factors, graph: &Graph, topology: &Topology) -> Factors {
     let has_arcs = factors.arcs.iter().any(Option::is_some);
     let links = graph.arcs().take_while(|_| has_arcs).map(|(a, b)| topology.link(a, b));
     let links: Vec<_> = links.collect();
     let moved = |values: &[i64], places: &[u32], length| {
         let mut moved = vec![0; length];
-        places.iter().zip(values).for_each(|(&place, &value)| moved[place as usize] = value);
+        let kept = places.iter().zip(values).filter(|(place, _)| **place != ABSENT);
+        kept.for_each(|(&place, &value)| moved[place as usize] = value);
         moved
     };
     let on_links = |values: &Vec<i64>| moved(values, &links, topology.reverse.len());

@@ -29,12 +29,8 @@ macro_rules! vectorised {
 #[derive(Clone, Copy)]
 pub struct Factor<'a, V> {
     pub rows: &'a Csr,
-    /// The places of its transpose, if they are at hand.
-    pub columns: Option<&'a Csr>,
     /// `None` if all are ones.
     pub values: Option<&'a [V]>,
-    /// For each place of the transpose, that of its value. `None` if they are the same.
-    pub reverse: Option<&'a [u32]>,
 }
 
 impl<V: Copy> Factor<'_, V> {
@@ -80,6 +76,18 @@ fn add_lanes<R: Ring, const W: usize>(
 ) {
     for (lane, sum) in sums.iter_mut().enumerate() {
         *sum = ring.add(*sum, term(lane));
+    }
+}
+
+#[inline(always)]
+fn add_products<R: Ring, const W: usize>(
+    ring: R,
+    sums: &mut [R::Sum; W],
+    x: &[R::Value; W],
+    factor: impl Fn(usize) -> R::Value,
+) {
+    for (lane, sum) in sums.iter_mut().enumerate() {
+        *sum = ring.add_product(*sum, x[lane], factor(lane));
     }
 }
 
@@ -132,32 +140,32 @@ pub fn dot<R: Ring, const W: usize>(
     y: &Columns<R, W>,
 ) -> [R::Value; W] {
     vectorised!({
-        let mut sums = [R::Value::default(); W];
+        let mut sums = [R::Sum::default(); W];
         for (x, y) in x.iter().zip(y) {
-            add_lanes(ring, &mut sums, |lane| ring.mul(x[lane], y[lane]));
+            add_products(ring, &mut sums, x, |lane| y[lane]);
         }
-        sums
+        sums.map(|sum| ring.settle(sum))
     })
 }
 
-/// `out = x @ factor`, each column of `out` summed in registers. Its cost follows the size of `out`.
+/// `out = x @ factor`, given the factor's transpose, with each column of `out` summed in registers.
+/// Its cost follows the size of `out`.
 pub fn pull<R: Ring, const W: usize>(
     ring: R,
     out: &mut Columns<R, W>,
     x: &Columns<R, W>,
-    factor: Factor<R::Value>,
-    columns: &Csr,
+    transpose: Factor<R::Value>,
     ball: &Ball,
 ) {
     let (nodes, places) = (&ball.nodes[..], &ball.places[..]);
-    let zeros = &[R::Value::default(); W];
+    let (zeros, columns) = (&[R::Value::default(); W], transpose.rows);
     let last = x.len() - 1;
     // Choosing a column of zeros needs no branch, and one would often be mispredicted.
     let column = move |node: u32| {
         let place = places[node as usize] as usize;
         std::hint::select_unpredictable(place <= last, &x[place.min(last)], zeros)
     };
-    match factor.values {
+    match transpose.values {
         None => vectorised!({
             for (out, &node) in out.iter_mut().zip(nodes) {
                 let mut sums = *zeros;
@@ -170,13 +178,14 @@ pub fn pull<R: Ring, const W: usize>(
         }),
         Some(values) => vectorised!({
             for (out, &node) in out.iter_mut().zip(nodes) {
-                let mut sums = *zeros;
-                for (at, &tail) in columns.range(node as usize).zip(columns.row(node as usize)) {
-                    let value = values[factor.reverse.map_or(at, |reverse| reverse[at] as usize)];
-                    let x = column(tail);
-                    add_lanes(ring, &mut sums, |lane| ring.mul(x[lane], value));
+                let mut sums = [R::Sum::default(); W];
+                let span = columns.range(node as usize);
+                for (&tail, &value) in columns.heads[span.clone()].iter().zip(&values[span]) {
+                    add_products(ring, &mut sums, column(tail), |_| value);
                 }
-                *out = sums;
+                for (out, sum) in out.iter_mut().zip(sums) {
+                    *out = ring.settle(sum);
+                }
             }
         }),
     }
@@ -191,10 +200,11 @@ pub fn push<R: Ring, const W: usize>(
     ball: &Ball,
 ) {
     let (nodes, places) = (&ball.nodes[..], &ball.places[..]);
-    out.as_flattened_mut().fill(R::Value::default());
+    let zero = R::Value::default();
+    out.as_flattened_mut().fill(zero);
     match factor.values {
         None => vectorised!({
-            for (&x, &node) in x.iter().zip(nodes) {
+            for (&x, &node) in x.iter().zip(nodes).filter(|(x, _)| is_filled(x, zero)) {
                 for &head in factor.rows.row(node as usize) {
                     if let Some(out) = out.get_mut(places[head as usize] as usize) {
                         add_lanes(ring, out, |lane| x[lane]);
@@ -203,7 +213,7 @@ pub fn push<R: Ring, const W: usize>(
             }
         }),
         Some(_) => vectorised!({
-            for (&x, &node) in x.iter().zip(nodes) {
+            for (&x, &node) in x.iter().zip(nodes).filter(|(x, _)| is_filled(x, zero)) {
                 for (head, value) in factor.entries(node as usize, R::ONE) {
                     if let Some(out) = out.get_mut(places[head] as usize) {
                         add_lanes(ring, out, |lane| ring.mul(x[lane], value));
@@ -212,4 +222,10 @@ pub fn push<R: Ring, const W: usize>(
             }
         }),
     }
+}
+
+/// It has no branch, so that it is vectorised.
+#[inline(always)]
+fn is_filled<V: Copy + PartialEq, const W: usize>(column: &[V; W], zero: V) -> bool {
+    column.iter().fold(false, |any, &value| any | (value != zero))
 }

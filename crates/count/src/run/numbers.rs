@@ -12,7 +12,7 @@ use super::typed::Typed;
 use crate::column::Column;
 use crate::compile::Program;
 use crate::parallel;
-use crate::ring::{Modular, Wrapping32, Wrapping64, Wrapping128};
+use crate::ring::{Modular31, Modular63, Wrapping32, Wrapping64, Wrapping128, moduli};
 use crate::topology::Topology;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,37 +20,47 @@ pub enum Numbers {
     I32,
     I64,
     I128,
-    /// One run for each of this many moduli, joined by the Chinese remainder theorem.
-    Residues(usize),
+    /// One run for each of this many moduli of 31 or 63 bits, joined by the Chinese remainder theorem.
+    Residues(usize, u32),
 }
 
 impl Numbers {
-    /// The cheapest type that tells apart all integers up to `bound` in size, if that is finite.
-    pub fn holding(bound: f64) -> Option<Self> {
-        let mut all =
-            [Self::I32, Self::I64, Self::I128].into_iter().chain((3..=17).map(Self::Residues));
-        all.find(|numbers| numbers.holds(bound))
+    /// The cheapest types that tell apart all integers up to `bound` in size, if that is finite.
+    pub fn holding(bound: f64) -> Vec<Self> {
+        let residues =
+            |bits| (3..=34).map(|runs| Self::Residues(runs, bits)).find(|it| it.holds(bound));
+        let word = [Self::I32, Self::I64, Self::I128].into_iter().find(|it| it.holds(bound));
+        word.map_or_else(|| [31, 63].into_iter().filter_map(residues).collect(), |word| vec![word])
     }
 
     pub fn holds(self, bound: f64) -> bool {
         let bits = match self {
-            Self::Residues(runs) => runs as i32 * Modular::BITS as i32,
+            Self::Residues(runs, bits) => runs as i32 * bits as i32 - 1,
             _ => 8 * self.bytes() as i32,
         };
         // The margin is for the rounding of the bound itself, which is below a part in 10^9.
         bound * 1.001 < 2f64.powi(bits - 1)
     }
 
+    /// Whether integers up to `bound` in size suit [`crate::ring::Ring::Halves`].
+    pub fn half_holds(self, bound: f64) -> bool {
+        match self {
+            Self::I64 => Self::I32.holds(bound),
+            Self::I128 => Self::I64.holds(bound),
+            Self::I32 | Self::Residues(..) => false,
+        }
+    }
+
     pub fn bytes(self) -> usize {
         match self {
-            Self::I32 => 4,
-            Self::I64 | Self::Residues(_) => 8,
+            Self::I32 | Self::Residues(_, 31) => 4,
+            Self::I64 | Self::Residues(..) => 8,
             Self::I128 => 16,
         }
     }
 
     pub fn runs(self) -> usize {
-        if let Self::Residues(runs) = self { runs } else { 1 }
+        if let Self::Residues(runs, _) = self { runs } else { 1 }
     }
 
     /// A machine for each run.
@@ -58,24 +68,28 @@ impl Numbers {
         self,
         program: &'a Program,
         topology: &'a Topology,
+        are_halves: &'a [bool],
         wide: bool,
     ) -> Vec<Box<dyn Machine + 'a>> {
         match self {
-            Self::I32 => vec![Typed::boxed(Wrapping32, program, topology, wide)],
-            Self::I64 => vec![Typed::boxed(Wrapping64, program, topology, wide)],
-            Self::I128 => vec![Typed::boxed(Wrapping128, program, topology, wide)],
-            Self::Residues(runs) => {
-                let machine = |ring| Typed::boxed(ring, program, topology, wide);
-                Modular::coprime(runs).into_iter().map(machine).collect()
+            Self::I32 => vec![Typed::boxed(Wrapping32, program, topology, are_halves, wide)],
+            Self::I64 => vec![Typed::boxed(Wrapping64, program, topology, are_halves, wide)],
+            Self::I128 => vec![Typed::boxed(Wrapping128, program, topology, are_halves, wide)],
+            Self::Residues(runs, bits) => {
+                let machine = |modulus| match bits {
+                    31 => {
+                        Typed::boxed(Modular31(modulus as u32), program, topology, are_halves, wide)
+                    }
+                    _ => Typed::boxed(Modular63(modulus), program, topology, are_halves, wide),
+                };
+                moduli(runs, bits).into_iter().map(machine).collect()
             }
         }
     }
 
     fn modulus(self) -> BigInt {
         match self {
-            Self::Residues(runs) => {
-                Modular::coprime(runs).iter().map(|ring| BigInt::from(ring.0)).product()
-            }
+            Self::Residues(runs, bits) => moduli(runs, bits).into_iter().product(),
             _ => BigInt::one() << (8 * self.bytes()),
         }
     }
@@ -99,14 +113,14 @@ impl Numbers {
 
     /// The integers that have these residues, a column from each run.
     pub fn join(self, mut residues: Vec<Column>) -> Column {
-        let Self::Residues(runs) = self else { return residues.swap_remove(0) };
+        let Self::Residues(runs, bits) = self else { return residues.swap_remove(0) };
         let modulus = self.modulus();
         // One modulo its own modulus, and zero modulo the others.
-        let unit = |ring: &Modular| {
-            let others = &modulus / ring.0;
-            others.extended_gcd(&ring.0.into()).x * others
+        let unit = |own: u64| {
+            let others = &modulus / own;
+            others.extended_gcd(&own.into()).x * others
         };
-        let units: Vec<BigInt> = Modular::coprime(runs).iter().map(unit).collect();
+        let units: Vec<BigInt> = moduli(runs, bits).into_iter().map(unit).collect();
         let join = |row| {
             let terms =
                 residues.iter().zip(&units).map(|(column, unit)| unit * column.integer(row));
@@ -129,7 +143,7 @@ fn nearest_to_zero(integer: BigInt, modulus: &BigInt) -> BigInt {
 impl fmt::Display for Numbers {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Self::Residues(runs) => write!(formatter, "residues of {runs} moduli"),
+            Self::Residues(runs, _) => write!(formatter, "residues of {runs} moduli"),
             _ => write!(formatter, "{}-bit integers", 8 * self.bytes()),
         }
     }

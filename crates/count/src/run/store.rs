@@ -1,6 +1,7 @@
 //! The values that outlive a pass, and the registers that do not.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use num_bigint::BigInt;
 
@@ -8,6 +9,7 @@ use super::kernels::{self, Factor};
 use crate::ball::Ball;
 use crate::compile::{Id, Kind, Op, Place, Program};
 use crate::ring::Ring;
+use crate::tables::Matrix;
 use crate::topology::{Csr, Topology};
 
 /// A value for the whole graph.
@@ -24,6 +26,10 @@ pub struct Store<'a, R: Ring> {
     pub program: &'a Program,
     pub topology: &'a Topology,
     pub values: Vec<Stored<R::Value>>,
+    /// For each value of kind `Links`, itself and its transpose without their zeros.
+    pub packed: Vec<[OnceLock<Matrix<R::Value>>; 2]>,
+    /// Whether the operands of each operation suit [`Ring::Halves`].
+    pub are_halves: &'a [bool],
 }
 
 impl<R: Ring> Store<'_, R> {
@@ -43,22 +49,37 @@ impl<R: Ring> Store<'_, R> {
 
     pub fn factor(&self, place: Place) -> Factor<'_, R::Value> {
         let id = stored_id(place);
-        let (node, stored, topology) = (&self.program.nodes[id], &self.values[id], self.topology);
-        let values = Some(&stored.values[..]);
-        match (&node.op, &stored.places) {
-            (&Op::Adjacency { reversed }, _) => Factor {
-                rows: topology.adjacency(reversed),
-                columns: Some(topology.adjacency(!reversed)),
-                values: None,
-                reverse: None,
+        let (stored, topology) = (&self.values[id], self.topology);
+        match self.program.nodes[id].op {
+            Op::Adjacency { reversed } => {
+                Factor { rows: topology.adjacency(reversed), values: None }
+            }
+            _ => Factor {
+                rows: stored.places.as_ref().unwrap_or(&topology.links),
+                values: Some(&stored.values),
             },
-            (_, Some(rows)) => Factor { rows, columns: None, values, reverse: None },
-            (_, None) => Factor {
-                rows: &topology.links,
-                columns: Some(&topology.links),
-                values,
-                reverse: (!node.symmetric).then_some(&topology.reverse),
-            },
+        }
+    }
+
+    /// A factor of kind `Links` or its transpose, without zeros, and without values if all are ones.
+    pub fn packed(&self, id: Id, transposed: bool) -> Factor<'_, R::Value> {
+        let (node, values, topology) =
+            (&self.program.nodes[id], &self.values[id].values, self.topology);
+        if let Op::Adjacency { reversed } = node.op {
+            return Factor { rows: topology.adjacency(reversed != transposed), values: None };
+        }
+        let (transposed, zero) = (transposed && !node.symmetric, R::Value::default());
+        let matrix = self.packed[id][usize::from(transposed)].get_or_init(|| {
+            let value = |_, _, at: usize| {
+                let at = if transposed { topology.reverse[at] as usize } else { at };
+                Some(values[at]).filter(|&value| value != zero)
+            };
+            let has_values = values.iter().any(|&value| value != zero && value != R::ONE);
+            Matrix::filter_map(&topology.links, has_values, value)
+        });
+        Factor {
+            rows: &matrix.places,
+            values: Some(&matrix.values[..]).filter(|it| !it.is_empty()),
         }
     }
 

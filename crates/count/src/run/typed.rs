@@ -30,11 +30,13 @@ impl<'a, R: Ring> Typed<'a, R> {
         ring: R,
         program: &'a Program,
         topology: &'a Topology,
+        are_halves: &'a [bool],
         wide: bool,
     ) -> Box<dyn Machine + 'a> {
         let values = vec![Stored::default(); program.nodes.len()];
+        let packed = vec![Default::default(); values.len()];
         Box::new(Self {
-            store: Store { ring, program, topology, values },
+            store: Store { ring, program, topology, values, packed, are_halves },
             wide,
             spare: Mutex::default(),
         })
@@ -136,7 +138,7 @@ impl<R: Ring> Machine for Typed<'_, R> {
             self.store.values[id] = output;
         }
         for &id in &pass.releases {
-            self.store.values[id] = Stored::default();
+            (self.store.values[id], self.store.packed[id]) = Default::default();
         }
     }
 

@@ -7,6 +7,7 @@ use grl_graph::Graph;
 use grl_pattern::{Edge, Pattern};
 use grl_target::AnyTarget;
 use num_bigint::BigInt;
+use num_traits::Signed;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
@@ -14,7 +15,7 @@ use super::oracle::{by_copies, complete, expected, options, random_graphs, table
 use crate::ring::Wrapping64;
 use crate::tables::{self, Matrix, Operands, Statistics, Summand, Sums};
 use crate::topology::Topology;
-use crate::{Combination, Counter, Engine, Factors, Level, Options, parse_targets};
+use crate::{Combination, Counter, Engine, Error, Factors, Level, Options, parse_targets};
 
 const ENGINES: [Option<Engine>; 5] =
     [None, Some(Engine::Tables), Some(Engine::Blocks), Some(Engine::Rows), Some(Engine::Dense)];
@@ -83,11 +84,11 @@ fn homomorphisms(pattern: &Pattern, graph: &Graph, factors: &Factors) -> Vec<Big
             let own = factors.of_nodes(pattern.colour(next)).map_or(1, |it| it[node as usize]);
             let mut edges =
                 pattern.edges().iter().filter(|it| usize::from(it.tail.max(it.head)) == next);
-            let more = edges.try_fold(i128::from(own), |product, edge| {
+            let more = edges.try_fold(BigInt::from(own), |product, edge| {
                 let [tail, head] = edge.ends().map(place);
                 let arc = graph.arc_index(tail, head)?;
                 let value = factors.of_arcs(edge.colour).map_or(1, |it| it[arc]);
-                (value != 0).then(|| product * i128::from(value).pow(edge.multiplicity.into()))
+                (value != 0).then(|| product * BigInt::from(value).pow(edge.multiplicity.into()))
             });
             open.extend(more.map(|more| ([&map[..], &[node]].concat(), &weight * more)));
         }
@@ -201,6 +202,54 @@ fn combinations_with_factors_equal_brute_force() {
             }
         }
     }
+}
+
+/// Factors that are nearly equal leave the bounds little slack, on a clique and around a hub.
+#[test]
+fn values_on_either_side_of_each_number_type_s_limit_are_exact() {
+    let random = &mut Random::seed_from_u64(3);
+    for case in 0..400 {
+        let (directed, most) = (case % 2 == 1, 1.06f64.powi(case) as i64);
+        let is_edge =
+            |&(a, b): &(u32, u32)| a != b && (case % 4 < 2 || a.min(b) == 0 || a + b == 3);
+        let pairs = (0..5).flat_map(|a| (0..5).map(move |b| (a, b)));
+        let graphs = [Graph::from_edges(5, directed, pairs.filter(is_edge)).unwrap()];
+        let mut factors = [random_factors(&graphs[0], most / 16, random)];
+        let sign = if case % 3 == 0 { -1 } else { 1 };
+        factors[0].arcs.iter_mut().flatten().flatten().for_each(|value| *value += sign * most);
+        let pattern = random_pattern(random.random_range(2..6), directed, true, random);
+        let sums = homomorphisms(&pattern, &graphs[0], &factors[0]);
+        // The coefficient takes the greatest sum of a row just past the next limit.
+        let greatest = sums.chunks(5).map(|row| row.iter().sum::<BigInt>().abs()).max().unwrap();
+        let limit = [31, 63, 127].into_iter().find(|&bits| greatest.bits() <= bits).unwrap_or(0);
+        let times =
+            i64::try_from((BigInt::from(1) << limit) / greatest.max(1.into()) + 1).unwrap_or(1);
+        let matrices = [Vec::from_iter(sums.into_iter().map(|sum| Rational::from(sum * times)))];
+        let combination =
+            Combination { name: String::new(), terms: vec![(times, pattern)], divisor: 1 };
+        for (level, engine) in
+            Level::ALL.into_iter().zip(ENGINES.iter().cycle().skip(case as usize))
+        {
+            let options = Options { engine: *engine, ..options() };
+            let counter =
+                Counter::for_combinations(vec![combination.clone()], directed, level, options);
+            let tables = counter.unwrap().count_unless(&graphs, &factors, &|_| false).unwrap();
+            assert!(
+                table(&tables[0]) == expected(&graphs[0], level, &matrices),
+                "{case} {level:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_rival_ends_a_job_that_is_planned() {
+    let counter =
+        Counter::new(&["cycle:3".parse().unwrap()], false, Level::Graph, options()).unwrap();
+    let count =
+        |wins| counter.count_unless(&[complete(100)], &[], &|seconds| wins && seconds > 0.0);
+    assert!(matches!(count(true), Err(Error::Interrupted)));
+    assert_eq!(count(false).unwrap()[0].value(0, 0).to_i128(), Some(100 * 99 * 98 / 6));
 }
 
 fn random_target(nodes: usize, directed: bool, random: &mut Random) -> AnyTarget {
