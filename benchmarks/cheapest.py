@@ -104,8 +104,8 @@ def compare(options: argparse.Namespace, cases: list[str], policies: list[str]) 
         gains.append([gain(curves[0], baseline) for baseline in curves[1:]])
         costs = (f"{mean_at(it, math.inf):.1f}" for it in curves)
         row(f"`{case}`", *costs, *(f"{it:.1f}" if it else "never" for it in gains[-1]))
-    means = (geometric_mean(it) if all(it) else math.nan for it in zip(*gains, strict=True))
-    row("Geometric mean", *[""] * len(policies), *(f"{it:.1f}" for it in means))
+    means = (f"{geometric_mean(it):.1f}" if all(it) else "none" for it in zip(*gains, strict=True))
+    row("Geometric mean", *[""] * len(policies), *means)
     if options.runs:
         print(json.dumps(runs), file=options.runs)
 
@@ -153,7 +153,7 @@ def sharing(options: argparse.Namespace) -> None:
 def simulation(options: argparse.Namespace) -> None:
     header("Actors", "Seconds", "Messages a second", "Terms", "Reaches one actor's", "Gain")
     baseline: list[Curve] = []
-    for actors, share in [(1, 1), (16, 1 / 6), (64, 1 / 12)]:
+    for actors, share in [(1, 1), (16, 1 / 8), (64, 1 / 20)]:
         seconds, count = options.seconds * share, max(options.seeds // actors, 2)
         entries = [(HARD, "shipped", seconds, seed, actors) for seed in seeds(count)]
         runs = side_by_side(lambda entry: simulate(*entry), entries, actors)

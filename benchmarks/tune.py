@@ -31,6 +31,9 @@ TARGETS = (
     "i>a,a>b,b>c,c>d,d>e,e>f,f>j,g>c",
     "i>a,b>a,b>c,c>d,d>j,d>e,e>f,f>g",
     "i>a,a>b,b>c,c>a,c>d,d>e,e>f,f>j",
+    "i>a,a>b,c>b,c>j,j>d,e>c,e>f",
+    "j>a,a>b,c>a,j>d,d>e,d>i,i>f",
+    "i>j,j>a,a>b,b>c,c>d,e>d,f>e,e>g",
     "i-a,a-b,b-c,c-d,d-e,e-f,f-j,b-g",
     "i-a,a-b,b-c,c-j,c-d,d-e,e-f,f-g",
 )
@@ -39,12 +42,12 @@ POLICIES = ("uniform", "rule", "network")
 SIGNED = {
     "uniform_wish": 1.0,
     **{f"rule_{name}": 0.8 for name in ("saves", "spoils", "shrinks", "grows", "wish")},
-    **{f"rule_{name}": 0.4 for name in ("i", "j")},
+    **{f"rule_{name}": 0.4 for name in ("hub", "i", "j")},
     **{f"rule_{name}": 0.25 for name in ("degree", "common", "parents", "distance")},
 }
 FACTOR = 0.3
 # A run of a few seconds cannot tell what these should be for a long one.
-FIXED = ("growth", "longest", "loose", "restarts")
+FIXED = ("growth", "longest", "loose", "restarts", "elite", "least")
 RATE = 0.06
 
 

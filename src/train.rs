@@ -82,6 +82,8 @@ const COST_SECONDS: f64 = 1.0;
 const COST_LESSON_RATE: f64 = 0.04;
 /// At the start. It falls in a straight line, to a twentieth.
 const LEARNING_RATE: f64 = 4e-3;
+/// The chooser bears this many times as much.
+const COST_PACE: f64 = 2.0;
 /// Jobs between two saves of the weights.
 const SAVE_EVERY: u32 = 25;
 
@@ -187,7 +189,8 @@ fn request(
     let has_cost = spec.cost.is_some();
     if has_cost {
         training.lesson_rate = COST_LESSON_RATE / f64::from(args.threads.get().get());
-        training.draws_per_example = 16.0;
+        training.draws_per_example = 8.0;
+        training.learning_rate *= COST_PACE;
     }
     let job = Job::new(spec).map_err(Failure::input)?;
     let initial_weights = match &args.init_weights {

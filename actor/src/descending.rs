@@ -75,7 +75,7 @@ pub(crate) fn run(
         {
             game.go_on_from(&formula);
         }
-        if has_network && !spec.training.frozen {
+        if task.job.learns() {
             exchange.trajectories.send(game.trajectories(spec.training.lesson_rate));
         }
         progress.evaluations = game.steps();

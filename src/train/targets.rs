@@ -13,10 +13,21 @@ use rand::seq::IndexedRandom;
 
 use crate::cluster::descent;
 
-/// The most nodes of a pattern, and the most terms of its expansion. A larger target takes longer
-/// to find than it is worth as a lesson, but a job with a cost is given its first formula.
-const SMALL: [usize; 2] = [8, 700];
-const LARGE: [usize; 2] = [MAX_NODES, 4000];
+/// How patterns are drawn.
+#[derive(Clone, Copy)]
+struct Kind {
+    /// The most nodes, and the most terms of the expansion.
+    nodes: usize,
+    terms: usize,
+    /// The chances that an edge goes on from the last node, and that the last node is a root.
+    chained: f64,
+    far: f64,
+}
+
+/// A larger target takes longer to find than it is worth as a lesson.
+const SMALL: Kind = Kind { nodes: 8, terms: 700, chained: 0.5, far: 0.0 };
+/// A job with a cost is given its first formula. Long patterns leave it the most to choose.
+const LARGE: Kind = Kind { nodes: MAX_NODES, terms: 4000, chained: 0.7, far: 0.4 };
 const MAX_NODES: usize = 9;
 const EDGES: [usize; 8] = [5, 6, 7, 7, 7, 8, 8, 8];
 
@@ -63,7 +74,8 @@ pub fn make_up_with_cost(rng: &mut impl Rng) -> Spec {
     loop {
         let (directed, is_diagonal) = (rng.random_bool(0.7), rng.random_bool(0.1));
         let cost = costs.choose_weighted(rng, |it| it.1).expect("there are costs").0;
-        let sizes: &[usize] = if cost == CostModel::Terms { &[6, 7, 7, 8, 8, 8] } else { &[6, 7] };
+        let sizes: &[usize] =
+            if cost == CostModel::Terms { &[6, 7, 7, 7, 8, 8, 8] } else { &[6, 7] };
         let edges = *sizes.choose(rng).expect("there are sizes");
         let target = solvable(edges, directed, is_diagonal, LARGE, rng).1;
         if let Ok(start) = Prover::new(directed).derive(&target, cost, Effort::Quick) {
@@ -118,17 +130,17 @@ fn solvable(
     edges: usize,
     directed: bool,
     is_diagonal: bool,
-    [most_nodes, most_terms]: [usize; 2],
+    kind: Kind,
     rng: &mut impl Rng,
 ) -> (Pattern, AnyTarget) {
     let all = Operators { bridge: true, transpose: true };
     loop {
-        let sketch = random(edges, most_nodes, directed, is_diagonal, rng);
+        let sketch = random(edges, kind, directed, is_diagonal, rng);
         let Some(target) = text(&sketch).parse().ok().filter(|_| has_fork(&sketch)) else {
             continue;
         };
         // Most patterns have few terms, and teach little.
-        let terms = rng.random_range(0..1 << edges) / 2..=most_terms;
+        let terms = rng.random_range(0..1 << edges) / 2..=kind.terms;
         let is_fit =
             |it: Expansion| terms.contains(&(it.off_diagonal().len() + it.diagonal().len()));
         if Expansion::of_any_target(&target, directed).is_ok_and(is_fit)
@@ -142,18 +154,19 @@ fn solvable(
 /// A connected pattern. Each node but the first has an arc to or from an earlier one.
 fn random(
     edges: usize,
-    most_nodes: usize,
+    kind: Kind,
     directed: bool,
     is_diagonal: bool,
     rng: &mut impl Rng,
 ) -> Pattern {
     let cycles = *[0, 0, 0, 1, 1, 1, 2, 3].choose(rng).expect("there are some");
-    let nodes = (edges + 1 - cycles).clamp(5, most_nodes);
+    let nodes = (edges + 1 - cycles).clamp(5, kind.nodes);
     let mut arcs: Vec<(usize, usize)> = Vec::new();
     while arcs.len() < edges {
         let later =
             if arcs.len() + 1 < nodes { arcs.len() + 1 } else { rng.random_range(1..nodes) };
-        let earlier = if rng.random_bool(0.5) { later - 1 } else { rng.random_range(0..later) };
+        let earlier =
+            if rng.random_bool(kind.chained) { later - 1 } else { rng.random_range(0..later) };
         let (arc, back) = if rng.random_bool(0.7) {
             ((earlier, later), (later, earlier))
         } else {
@@ -164,7 +177,11 @@ fn random(
         }
     }
     let start = if rng.random() { 0 } else { rng.random_range(0..nodes) };
-    let end = if is_diagonal { start } else { (start + rng.random_range(1..nodes)) % nodes };
+    let end = match is_diagonal {
+        true => start,
+        false if start + 1 < nodes && rng.random_bool(kind.far) => nodes - 1,
+        false => (start + rng.random_range(1..nodes)) % nodes,
+    };
     Pattern::plain(nodes, &[start, end], directed, arcs.into_iter().map(Into::into))
 }
 

@@ -71,7 +71,6 @@ impl ProductGame {
 
     fn choice(&self, change: Change) -> Choice {
         let mut features = [0.0; Choice::FEATURES];
-        let bit = |place: u8| f32::from(change.kind >> place & 1) * 2.0 - 1.0;
         features[OTHER_FEATURES..].copy_from_slice(&[
             2.0 * f32::from(self.model == CostModel::Dense),
             2.0 * f32::from(self.model != CostModel::Dense),
@@ -81,10 +80,6 @@ impl ProductGame {
             (change.answers as f32).ln() - 1.0,
             f32::from(change.answers > 2),
             2.0 * f32::from(change.is_reversal),
-            bit(0),
-            bit(1),
-            bit(2),
-            bit(3),
         ]);
         Choice { features, nodes: 0 }
     }

@@ -110,6 +110,40 @@ fn a_draft_means_the_same_to_a_search_from_another_formula_and_nothing_for_anoth
 }
 
 #[test]
+fn a_formula_with_several_terms_for_one_pattern_travels_as_a_draft_and_as_text() {
+    let start = derived("path:6", false);
+    let mut first = game(&start, false, Policy::Rule, 0);
+    // No plan with one term for each pattern is known that has fewer than 33.
+    let is_found = (0..20_000).any(|_| {
+        first.round();
+        first.terms() < 33
+    });
+    assert!(is_found, "{}", first.terms());
+    let (best, draft) = (first.improvement().unwrap(), first.draft().unwrap());
+    assert_equal(&best, &start, false);
+    assert!(draft.terms.windows(2).any(|pair| pair[0].0 == pair[1].0));
+
+    let mut second = game(&start, false, Policy::Uniform, 1);
+    second.hear(&draft);
+    assert_eq!(second.terms(), first.terms());
+    assert_equal(&second.improvement().unwrap(), &start, false);
+    assert_eq!(game(&best, false, Policy::Uniform, 2).terms(), first.terms());
+}
+
+#[test]
+fn a_draft_that_only_claims_to_be_short_changes_nothing() {
+    let start = derived("path:6", true);
+    let mut game = game(&start, true, Policy::Rule, 0);
+    play(&mut game, 50);
+    let mut draft = game.draft().unwrap();
+    draft.terms.truncate(10);
+    game.hear(&draft);
+    play(&mut game, 200);
+    assert!(game.terms() > 40);
+    assert_equal(&game.improvement().unwrap(), &start, true);
+}
+
+#[test]
 fn a_lead_passes_on_only_the_shortest_draft() {
     let draft = |terms, mark| Draft { terms: vec![(mark, 0); terms], ..Draft::default() };
     let (mut lead, mut scout, mut seen) = (Board::default(), Board::default(), 0);

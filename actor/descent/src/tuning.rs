@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 #[serde(default, deny_unknown_fields)]
 pub struct Tuning {
     /// The sweeps of the first cycle's annealing, their factor from one cycle to the next, and the
-    /// most. Cycles that stop growing are what lets further actors save time.
+    /// most steps. Cycles that stop growing are what lets further actors save time.
     pub first_sweeps: f32,
     pub growth: f32,
     pub longest: f32,
@@ -17,9 +17,11 @@ pub struct Tuning {
     pub looseness: f32,
     /// The share of cycles that derive a new plan. The others anneal the best one.
     pub restarts: f32,
-    /// The share of new plans that may lean towards a root, and by how much in the mean.
+    /// The share of new plans that may lean as the best one does, the mean strength of a lean, and
+    /// how many other hubs a new plan tries.
     pub leaning_share: f32,
     pub lean: f32,
+    pub hubs: f32,
     /// Where annealing starts for a new plan and for the best, and where it ends.
     pub hot: f32,
     pub reheated: f32,
@@ -41,6 +43,32 @@ pub struct Tuning {
     pub region: f32,
     pub region_sweeps: f32,
     pub region_hot: f32,
+
+    /// The work of a cycle's exchanges, for that of its annealing, and the least for each pattern
+    /// that is worth a basis.
+    pub on_basis: f32,
+    pub least: f32,
+    /// How many good formulae are remembered, and the share of exchanges that start from any of them.
+    pub elite: f32,
+    pub rivals: f32,
+    /// The spread of the noise on the policy in exchanges, and their first and last temperature.
+    pub basis_noise: f32,
+    pub basis_hot: f32,
+    pub basis_cold: f32,
+    /// The chances that a proposal is a term of a good formula, or else a new derivation, or else a
+    /// term of the formula with one pair turned. The rest are the policy's variations.
+    pub borrowed: f32,
+    pub fresh: f32,
+    pub turned: f32,
+    /// The chances that a new derivation is for a pattern that was in the way, and that it drops a pair.
+    pub focus: f32,
+    pub dropped: f32,
+    /// What it costs to leave a pattern without a term.
+    pub vacancy: f32,
+    /// Half the mean number of idle terms that a proposal may need and still replace one of them, and
+    /// the chance that it may replace a pattern's only one.
+    pub reach: f32,
+    pub eviction: f32,
 
     /// The spread of the noise on the policy in a new derivation, and in a variation.
     pub noise: f32,
@@ -67,6 +95,7 @@ pub struct Tuning {
     pub rule_wish: f32,
     pub rule_value: f32,
     /// Its weights on the features of the pair.
+    pub rule_hub: f32,
     pub rule_i: f32,
     pub rule_j: f32,
     pub rule_degree: f32,
@@ -85,6 +114,24 @@ impl Tuning {
             slack: slack * looseness,
             margin: margin * looseness,
             hot: hot / looseness.cbrt(),
+            basis_noise: self.basis_noise * looseness,
+            ..self.clone()
+        }
+    }
+
+    /// Those of exchanges that propose any term and let it take any place. Among few patterns, they
+    /// find formulae that are unlike any plan. Among many, they are slow and find nothing.
+    pub(crate) fn unguided(&self) -> Self {
+        Self {
+            on_basis: 4.0,
+            basis_noise: 20.0,
+            borrowed: 0.0,
+            fresh: 1.0,
+            focus: 0.0,
+            dropped: 0.2,
+            vacancy: 0.0,
+            reach: 100.0,
+            eviction: 1.0,
             ..self.clone()
         }
     }
@@ -93,48 +140,65 @@ impl Tuning {
 impl Default for Tuning {
     fn default() -> Self {
         Self {
-            first_sweeps: 18.0,
-            growth: 1.4,
-            longest: 4000.0,
+            first_sweeps: 16.0,
+            growth: 1.25,
+            longest: 250_000.0,
             loose_share: 0.3,
             looseness: 3.0,
             restarts: 0.6,
-            leaning_share: 0.91,
-            lean: 4.6,
-            hot: 1.6,
-            reheated: 0.82,
-            cold: 0.16,
-            on_new: 0.52,
-            on_best: 0.74,
-            simulations: 0.56,
-            reopening_simulations: 7.9,
-            alpha: 0.67,
-            exploration: 0.93,
-            leap: 6.6,
-            tolerance: 0.35,
-            region: 14.0,
-            region_sweeps: 25.0,
-            region_hot: 0.55,
+            leaning_share: 0.76,
+            lean: 4.9,
+            hubs: 3.0,
+            hot: 1.1,
+            reheated: 0.77,
+            cold: 0.13,
+            on_new: 0.18,
+            on_best: 0.3,
+            simulations: 2.2,
+            reopening_simulations: 7.4,
+            alpha: 0.69,
+            exploration: 1.1,
+            leap: 6.3,
+            tolerance: 0.39,
+            region: 13.0,
+            region_sweeps: 21.0,
+            region_hot: 0.65,
+            on_basis: 1.2,
+            least: 8.0,
+            elite: 20.0,
+            rivals: 0.23,
+            basis_noise: 0.68,
+            basis_hot: 0.23,
+            basis_cold: 0.075,
+            borrowed: 0.33,
+            fresh: 0.47,
+            turned: 0.66,
+            focus: 0.59,
+            dropped: 0.051,
+            vacancy: 0.04,
+            reach: 1.3,
+            eviction: 0.055,
             noise: 0.39,
-            variety: 0.78,
-            slack: 0.97,
+            variety: 1.2,
+            slack: 0.72,
             margin: 1.9,
-            uniform_wish: 3.0,
-            network_priority: 0.9,
-            network_wish: 1.0,
-            network_value: 1.1,
-            rule_saves: 3.8,
-            rule_spoils: -2.8,
-            rule_shrinks: 0.82,
+            uniform_wish: 3.2,
+            network_priority: 1.0,
+            network_wish: 0.95,
+            network_value: 0.8,
+            rule_saves: 4.1,
+            rule_spoils: -3.0,
+            rule_shrinks: 0.62,
             rule_grows: -0.56,
-            rule_wish: 1.5,
+            rule_wish: 1.3,
             rule_value: 1.1,
-            rule_i: 1.1,
-            rule_j: -0.064,
-            rule_degree: 0.1,
-            rule_common: 0.071,
-            rule_parents: -0.37,
-            rule_distance: 0.14,
+            rule_hub: 0.59,
+            rule_i: 0.31,
+            rule_j: -0.13,
+            rule_degree: 0.16,
+            rule_common: -0.04,
+            rule_parents: -0.47,
+            rule_distance: 0.15,
         }
     }
 }

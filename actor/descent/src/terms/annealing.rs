@@ -74,7 +74,7 @@ impl Region {
             steps += 1;
             let contexts = plan.contexts(&deriver.lattice, site);
             let Some(variation) = deriver.vary(site, &contexts, plan.apart[site]) else { continue };
-            let allowance = -temperature * (1.0 - deriver.rng.random::<f32>()).ln();
+            let allowance = allowance(temperature, &mut deriver.rng);
             let to_come =
                 (deriver.lattice.sites[site].nodes - 1).saturating_sub(deriver.lattice.width);
             let is_promising = variation.next_level as f32
@@ -88,6 +88,11 @@ impl Region {
         }
         steps
     }
+}
+
+/// What a change may add to the cost, by the rule of Metropolis.
+pub fn allowance(temperature: f32, rng: &mut impl Rng) -> f32 {
+    -temperature * (1.0 - rng.random::<f32>()).ln()
 }
 
 /// Falls from `hot` to `cold` in equal ratios, as `progress` goes from 0 to 1.

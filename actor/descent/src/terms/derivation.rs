@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rand::{Rng, RngCore};
 
 use super::features::terms_added;
-use super::lattice::{Lattice, Site};
+use super::lattice::Lattice;
 use super::pairs::{MAX_PAIRS, Pairs, Widths};
 use super::priors::{Priors, SCALE};
 use crate::Random;
@@ -25,30 +25,10 @@ pub struct Variation {
     pub value: f32,
 }
 
-/// A liking for the pairs at one root, on top of the policy's advice.
-///
-/// Masks cancel best when all terms agree on them, and the roots are the only nodes that all terms
-/// share. Noise on single choices never comes upon such an agreement, so no policy could learn it.
-#[derive(Clone, Copy, Default)]
-pub struct Lean {
-    /// 0 for `i`, and 1 for `j`.
-    pub root: usize,
-    /// In the units of a hint.
-    pub strength: i16,
-}
-
-impl Lean {
-    #[inline]
-    pub fn towards(self, site: &Site, pair: Pairs) -> i16 {
-        self.strength * i16::from(site.at_roots[self.root] & pair != 0)
-    }
-}
-
 pub struct Deriver {
     pub lattice: Arc<Lattice>,
     pub priors: Priors,
     pub rng: Random,
-    pub lean: Lean,
     widths: Widths,
     /// Quantiles of logistic noise, for a new derivation and for a variation.
     noise: [[i16; 256]; 2],
@@ -57,26 +37,24 @@ pub struct Deriver {
 /// Lifts the pairs that a variation keeps above all others.
 const KEPT: i32 = 1 << 12;
 
-fn noise(tuning: &Tuning) -> [[i16; 256]; 2] {
+fn noise(spreads: [f32; 2]) -> [[i16; 256]; 2] {
     let quantile = |k: usize| SCALE * ((k as f32 + 0.5) / (255.5 - k as f32)).ln();
-    [tuning.noise, tuning.variety]
-        .map(|spread| std::array::from_fn(|k| (spread * quantile(k)) as i16))
+    spreads.map(|spread| std::array::from_fn(|k| (spread * quantile(k)) as i16))
 }
 
 impl Deriver {
     pub fn new(lattice: Arc<Lattice>, policy: Policy, tuning: &Tuning, rng: Random) -> Self {
         Self {
             priors: Priors::new(&lattice, policy, tuning),
-            lean: Lean::default(),
             widths: Widths::new(lattice.width),
-            noise: noise(tuning),
+            noise: noise([tuning.noise, tuning.variety]),
             lattice,
             rng,
         }
     }
 
-    pub fn set_noise(&mut self, tuning: &Tuning) {
-        self.noise = noise(tuning);
+    pub fn set_noise(&mut self, spreads: [f32; 2]) {
+        self.noise = noise(spreads);
     }
 
     /// Whether a term of the site can keep these pairs apart.
@@ -93,14 +71,12 @@ impl Deriver {
 
     /// Turns one choice the other way, gives up what that crowds out, and fills the room it leaves.
     pub fn vary(&mut self, site: usize, contexts: &Contexts, apart: Pairs) -> Option<Variation> {
-        let (own, lean) = (&self.lattice.sites[site], self.lean);
-        let merges = &own.merges;
+        let merges = &self.lattice.sites[site].merges;
         let (mut turned, mut strongest) = (0, i32::MIN);
         for ((merge, hints), &context) in
             merges.iter().zip(self.priors.of(&self.lattice, site)).zip(contexts)
         {
-            let priority = i32::from(hints[usize::from(context)].priority)
-                + i32::from(lean.towards(own, merge.pair));
+            let priority = i32::from(hints[usize::from(context)].priority);
             let urge = if apart & merge.pair == 0 { priority } else { -priority };
             let noise = self.rng.next_u32();
             let urge =
@@ -152,9 +128,8 @@ impl Deriver {
             let (hint, [first, second, tie, _]) =
                 (hints[usize::from(context)], self.rng.random::<u32>().to_le_bytes());
             let is_kept = kept & merge.pair != 0;
-            let lean = self.lean.towards(own, merge.pair);
-            let is_wished = i16::from(hint.wish) + lean + noise[usize::from(first)] >= 0;
-            let priority = i32::from(i16::from(hint.priority) + lean)
+            let is_wished = i16::from(hint.wish) + noise[usize::from(first)] >= 0;
+            let priority = i32::from(hint.priority)
                 + i32::from(noise[usize::from(second)])
                 + KEPT * i32::from(is_kept);
             queue[count] =

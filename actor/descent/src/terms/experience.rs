@@ -29,6 +29,7 @@ fn trajectory(plan: &mut Plan, at: usize, deriver: &mut Deriver) -> Option<Traje
     let (site, apart, contexts) = (&lattice.sites[at], plan.apart[at], plan.contexts(&lattice, at));
     let tried = deriver.vary(at, &contexts, apart).map_or(apart, |variation| variation.apart);
     let outcome = plan.trial(at, tried, deriver).min(WORST);
+    let choices = choices(&lattice, site, deriver.priors.lean().hub);
     let step = |((merge, choice), reopened): ((&super::lattice::Merge, _), u8)| {
         // In a first derivation, this term and those after it are not subtracted yet.
         let later = lattice.sites[merge.site].parents.iter();
@@ -48,6 +49,6 @@ fn trajectory(plan: &mut Plan, at: usize, deriver: &mut Deriver) -> Option<Traje
             trial: i8::from(tried & merge.pair != 0) - i8::from(apart & merge.pair != 0),
         }
     };
-    let steps = site.merges.iter().zip(choices(&lattice, site)).zip(contexts).map(step).collect();
+    let steps = site.merges.iter().zip(choices).zip(contexts).map(step).collect();
     Trajectory::new(steps, outcome as f32).ok()
 }

@@ -33,22 +33,29 @@ pub fn terms_added(context: u8) -> i32 {
 
 /// Where some features stand. The two nodes come first, the one nearer to a hub or root in front.
 pub mod at {
-    pub const PER_NODE: usize = 9;
-    pub const IS_I: usize = 0;
-    pub const IS_J: usize = 1;
-    pub const DEGREE: usize = 2;
-    pub const COMMON_NEIGHBOURS: usize = 18;
-    pub const PARENTS: usize = 19;
-    pub const DISTANCE: usize = 20;
+    pub const PER_NODE: usize = 11;
+    pub const IS_HUB: usize = 0;
+    pub const IS_I: usize = 1;
+    pub const IS_J: usize = 2;
+    pub const DEGREE: usize = 3;
+    pub const COMMON_NEIGHBOURS: usize = 22;
+    pub const PARENTS: usize = 23;
+    pub const DISTANCE: usize = 24;
     /// The features from here on are for the choices of other costs.
-    pub const OTHER: usize = 36;
+    pub const OTHER: usize = 40;
 }
 
 /// The choices of a site, in the order of its merges. Trained weights rely on the features' order.
-pub fn choices(lattice: &Lattice, site: &Site) -> Vec<Choice> {
-    let (pattern, nodes) = (&site.pattern, site.nodes);
-    let (near, [i, j]) = (pattern.neighbourhoods::<u16>(), pattern.ends());
+///
+/// `hub` is a node of the first site. If it is nearer to `j` than to `i`, the pattern is seen
+/// transposed and with its arcs reversed, which changes no formula's length.
+pub fn choices(lattice: &Lattice, site: &Site, hub: usize) -> Vec<Choice> {
+    let first = &lattice.sites[0].pattern;
+    let [to_i, to_j] = first.ends().map(|root| distances(&first.neighbourhoods(), hub)[root]);
+    let (pattern, nodes, root) = (&site.pattern, site.nodes, usize::from(to_j < to_i));
+    let (near, [i, j]) = (pattern.neighbourhoods(), [root, 1 - root].map(|it| pattern.ends()[it]));
     let distances = Vec::from_iter((0..nodes).map(|node| distances(&near, node)));
+    let shares = &site.origins[hub][..nodes];
     let closeness = |a: usize, b: usize| 2.0 / (1.0 + f32::from(distances[a][b]));
     let degree = |node: usize| near[node].count_ones() as f32;
     let greatest = (0..nodes).map(degree).fold(0.0, f32::max);
@@ -57,16 +64,19 @@ pub fn choices(lattice: &Lattice, site: &Site) -> Vec<Choice> {
         let entering = members(near[v]).filter(|&other| pattern.has_arc(other, v)).count() as f32;
         let detour =
             i32::from(distances[i][v]) + i32::from(distances[v][j]) - i32::from(distances[i][j]);
+        let around = shares.iter().enumerate().filter(|it| it.0 != v);
         [
+            3.0 * shares[v],
             2.0 * f32::from(v == i),
             2.0 * f32::from(v == j),
             degree(v) - 2.0,
             f32::from(degree(v) == greatest),
             f32::from(degree(v) == 1.0),
-            (leaving - entering) / 2.0,
+            (leaving - entering) * (0.5 - root as f32),
             if v == i { 0.0 } else { 2.0 * closeness(i, v) - 1.0 },
             if v == j { 0.0 } else { 2.0 * closeness(j, v) - 1.0 },
             detour.min(4) as f32 / 2.0 - 0.5,
+            around.map(|(other, share)| share * (4.0 * closeness(v, other) - 3.0)).sum(),
         ]
     };
     let described = Vec::from_iter((0..nodes).map(node));

@@ -52,7 +52,7 @@ impl TermGame {
 
     /// Those of its best plan.
     pub fn terms(&self) -> usize {
-        self.search.best.terms()
+        self.search.elite.best.len()
     }
 }
 
@@ -76,13 +76,13 @@ impl Game for TermGame {
 
     fn improvement(&mut self) -> Option<Formula> {
         let terms = match self.terms() < self.written {
-            true => self.search.best.terms.clone(),
+            true => self.search.elite.best.clone(),
             false if self.steps() >= self.next_tie => self.search.equal()?,
             false => return None,
         };
         self.written = terms.len();
         self.next_tie = self.steps() + TIE_PAUSE * terms.len() as u64;
-        write(&terms, &mut self.search.deriver).filter(|formula| self.bar.is_beaten_by(formula))
+        write(&self.search.deriver.lattice, &terms).filter(|formula| self.bar.is_beaten_by(formula))
     }
 
     fn trajectories(&mut self, rate: f64) -> Vec<Trajectory> {
@@ -96,11 +96,13 @@ impl Game for TermGame {
     }
 
     fn draft(&mut self) -> Option<Draft> {
-        let is_new = std::mem::replace(&mut self.drafted, self.search.best.terms()) > self.terms();
-        is_new.then(|| self.search.best.clone())
+        let is_new =
+            std::mem::replace(&mut self.drafted, self.search.elite.best.len()) > self.terms();
+        is_new.then(|| self.search.draft())
     }
 
     fn hear(&mut self, draft: &Draft) {
+        let is_new = draft.terms != self.search.draft().terms;
         let deriver = &mut self.search.deriver;
         let lattice = deriver.lattice.clone();
         let is_sound = |&(site, apart): &(usize, u64)| {
@@ -108,7 +110,7 @@ impl Game for TermGame {
                 && deriver.allows(site, apart)
         };
         if draft.lattice == lattice.fingerprint
-            && draft.terms != self.search.best.terms
+            && is_new
             && draft.terms.iter().chain(&draft.changes).all(is_sound)
         {
             self.search.hear(draft);

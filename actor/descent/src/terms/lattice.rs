@@ -36,8 +36,8 @@ pub struct Site {
     pub joined: Pairs,
     /// The pairs that every term keeps apart with a mask.
     pub given: Pairs,
-    /// The pairs that hold the root `i`, and those that hold `j`.
-    pub at_roots: [Pairs; 2],
+    /// For each node of the first site, the share of the ways here that take it to each of this one's.
+    pub origins: [[f32; MAX_NODES]; MAX_NODES],
     /// The choices of a term's derivation.
     pub merges: Vec<Merge>,
     /// The merges of larger patterns that lead here.
@@ -80,8 +80,21 @@ impl Lattice {
 
         let mut total = 0;
         for at in 0..sites.len() {
+            let origins = match sites[at].parents.is_empty() {
+                true => sites[at].own_origins(&sites[0]),
+                false => sites[at].origins,
+            };
+            sites[at].origins = origins.map(|ways| {
+                let all = ways.iter().sum::<f32>().max(1.0);
+                ways.map(|it| it / all)
+            });
             for (bit, step) in steps[at].iter().enumerate() {
-                let Some((quotient, _)) = *step else { continue };
+                let Some((quotient, places)) = *step else { continue };
+                for (ways, onward) in origins.iter().zip(&mut sites[quotient as usize].origins) {
+                    ways.iter()
+                        .zip(places)
+                        .for_each(|(it, place)| onward[usize::from(place)] += it);
+                }
                 sites[at].merges.push(Merge { pair: 1 << bit, site: quotient as usize });
                 sites[quotient as usize].parents.push(Merge { pair: 1 << bit, site: at });
             }
@@ -116,6 +129,11 @@ impl Lattice {
         Some(Self { sites, width, denominator, fingerprint, numbers })
     }
 
+    /// How many nodes a plan can lean towards.
+    pub fn hubs(&self) -> usize {
+        self.sites.first().map_or(1, |site| site.nodes)
+    }
+
     /// The site of a canonical pattern.
     pub fn find(&self, pattern: &Pattern) -> Option<usize> {
         self.numbers.get(pattern).copied()
@@ -147,10 +165,9 @@ impl Site {
         let ([i, j], edges) = (pattern.ends(), edges(&pattern));
         let roots = if i == j { 0 } else { pair(i, j) };
         let nodes = pattern.nodes();
-        let at = |root| (0..nodes).filter(|&it| it != root).map(|it| pair(root, it)).sum();
         Self {
             nodes,
-            at_roots: [i, j].map(at),
+            origins: Default::default(),
             pattern,
             joined: edges | roots,
             given: if has_diagonal { 0 } else { roots & !edges },
@@ -165,6 +182,21 @@ impl Site {
     /// The pairs that a term may keep apart or not.
     pub fn open(&self) -> Pairs {
         ((1 << (self.nodes * (self.nodes - 1) / 2)) - 1) & !edges(&self.pattern) & !self.given
+    }
+
+    /// Those that a term counts beside its own pattern, with repeats, in rising order.
+    #[inline]
+    pub fn quotients(&self, apart: Pairs) -> impl Iterator<Item = usize> {
+        self.partitions.iter().filter(move |it| it.0 & apart == 0).map(|it| it.1 as usize)
+    }
+
+    /// Of a site without parents. One that is not the first has only the roots in common with it.
+    fn own_origins(&self, first: &Site) -> [[f32; MAX_NODES]; MAX_NODES] {
+        let mut origins = [[0.0; MAX_NODES]; MAX_NODES];
+        let roots = first.pattern.ends().into_iter().zip(self.pattern.ends());
+        let all = (0..self.nodes).filter(|_| self.pattern == first.pattern).map(|it| (it, it));
+        roots.chain(all).for_each(|(origin, node)| origins[origin][node] = 1.0);
+        origins
     }
 
     fn steps(&self, numbers: &FxHashMap<Pattern, usize>) -> Steps {

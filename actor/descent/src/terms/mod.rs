@@ -2,7 +2,10 @@
 //! it, subtract that term, and go on until nothing remains. A good term cancels what others leave.
 
 mod annealing;
+mod basis;
 mod derivation;
+mod elite;
+mod exchange;
 mod experience;
 mod features;
 mod game;

@@ -10,8 +10,12 @@ use super::features::{FIRST, context};
 use super::lattice::Lattice;
 use super::pairs::{MAX_PAIRS, Pairs};
 
-/// Some terms, each as its site and the pairs that it keeps apart, by rising site.
-pub type Terms = Vec<(usize, Pairs)>;
+/// A term's site, and the pairs that it keeps apart.
+pub type Term = (usize, Pairs);
+/// By rising site.
+pub type Terms = Vec<Term>;
+/// The same, with their coefficients.
+pub type Sum = Vec<(Term, i64)>;
 
 /// The quotients in a term's value, each with how often it occurs.
 type Value = Vec<(u32, i32)>;
@@ -71,7 +75,7 @@ impl Plan {
     }
 
     /// Starts over, with these derivations and the policy's wherever they do not suffice.
-    pub fn start(&mut self, terms: &[(usize, Pairs)], deriver: &mut Deriver) {
+    pub fn start(&mut self, terms: &[Term], deriver: &mut Deriver) {
         self.apart.fill(UNSET);
         terms.iter().for_each(|&(site, apart)| self.derive(&deriver.lattice, site, apart));
         (self.cost, _) = (0, self.coefficients.fill(0));
@@ -85,6 +89,10 @@ impl Plan {
 
     pub fn terms(&self) -> Terms {
         self.sites().map(|site| (site, self.apart[site])).collect()
+    }
+
+    pub fn formula(&self) -> Sum {
+        self.sites().map(|site| ((site, self.apart[site]), self.coefficients[site])).collect()
     }
 
     /// Those that have a term.
@@ -128,7 +136,7 @@ impl Plan {
     }
 
     /// Takes over these derivations all at once.
-    pub fn adopt(&mut self, terms: &[(usize, Pairs)], deriver: &mut Deriver) {
+    pub fn adopt(&mut self, terms: &[Term], deriver: &mut Deriver) {
         for &(site, apart) in terms {
             let coefficient = self.coefficients[site];
             self.subtract(site, coefficient.wrapping_neg());
@@ -188,7 +196,7 @@ impl Plan {
         }
         let mut value = self.spare.pop().unwrap_or_default();
         value.clear();
-        for &(_, quotient) in lattice.sites[site].partitions.iter().filter(|it| it.0 & apart == 0) {
+        for quotient in lattice.sites[site].quotients(apart).map(|it| it as u32) {
             match value.last_mut() {
                 Some(last) if last.0 == quotient => last.1 += 1,
                 _ => value.push((quotient, 1)),

@@ -4,6 +4,8 @@ use grl_gramformer::{Advice, Choice};
 
 use super::features::{FIRST, at, choices, terms_added};
 use super::lattice::Lattice;
+use super::pairs::ends;
+use super::plan::Term;
 use crate::policy::Policy;
 use crate::tuning::Tuning;
 
@@ -21,48 +23,111 @@ pub struct Hint {
 
 type Hints = [Hint; Choice::CONTEXTS];
 
+/// The node that all terms of a plan prefer to keep apart from the others.
+///
+/// Masks cancel best when all terms agree on them, and noise on single choices seldom comes upon
+/// such an agreement.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Lean {
+    /// A node of the first site. The policy is told what has become of it in each other one.
+    pub hub: usize,
+    /// What its pairs get on top of the policy's advice.
+    pub strength: f32,
+}
+
+impl Lean {
+    /// The same, towards the node that these terms leave the fewest merges.
+    pub fn following(self, lattice: &Lattice, terms: &[Term]) -> Self {
+        let merges = |hub: usize| -> f32 {
+            let of_term = |&(site, apart): &Term| {
+                let site = &lattice.sites[site];
+                ends(site.open() & !apart).flatten().map(move |node| site.origins[hub][node])
+            };
+            terms.iter().flat_map(of_term).sum()
+        };
+        let hub = (0..lattice.hubs()).min_by(|&a, &b| merges(a).total_cmp(&merges(b)));
+        Self { hub: hub.unwrap_or(0), ..self }
+    }
+}
+
 pub struct Priors {
     policy: Policy,
     tuning: Tuning,
-    /// For each site. Empty until it is asked for.
-    known: Vec<Vec<Hints>>,
+    lean: Lean,
+    /// For each hub and site. Empty until it is asked for.
+    known: Vec<Vec<Vec<Hints>>>,
+    /// For each site, the same with the lean.
+    leaning: Vec<Vec<Hints>>,
 }
 
 impl Priors {
     pub fn new(lattice: &Lattice, policy: Policy, tuning: &Tuning) -> Self {
-        Self { policy, tuning: tuning.clone(), known: vec![Vec::new(); lattice.sites.len()] }
+        let empty = vec![Vec::new(); lattice.sites.len()];
+        Self {
+            policy,
+            tuning: tuning.clone(),
+            lean: Lean::default(),
+            known: vec![empty.clone(); lattice.hubs()],
+            leaning: empty,
+        }
     }
 
     pub fn set_policy(&mut self, policy: Policy) {
         self.policy = policy;
-        self.known.iter_mut().for_each(Vec::clear);
+        self.known.iter_mut().chain([&mut self.leaning]).flatten().for_each(Vec::clear);
+    }
+
+    pub fn lean(&self) -> Lean {
+        self.lean
+    }
+
+    pub fn set_lean(&mut self, lean: Lean) {
+        if std::mem::replace(&mut self.lean, lean) != lean {
+            self.leaning.iter_mut().for_each(Vec::clear);
+        }
     }
 
     /// For each merge of the site.
     #[inline]
     pub fn of(&mut self, lattice: &Lattice, site: usize) -> &[Hints] {
-        if self.known[site].len() != lattice.sites[site].merges.len() {
-            self.work_out(lattice, site);
+        if self.leaning[site].len() != lattice.sites[site].merges.len() {
+            self.add_lean(lattice, site);
         }
-        &self.known[site]
+        &self.leaning[site]
     }
 
     #[cold]
+    fn add_lean(&mut self, lattice: &Lattice, at: usize) {
+        let (site, Lean { hub, strength }) = (&lattice.sites[at], self.lean);
+        if self.known[hub][at].is_empty() {
+            self.work_out(lattice, at);
+        }
+        for (merge, hints) in site.merges.iter().zip(&self.known[hub][at]) {
+            let share: f32 = ends(merge.pair).flatten().map(|node| site.origins[hub][node]).sum();
+            let added = (strength * share * SCALE) as i8;
+            self.leaning[at].push(hints.map(|hint| Hint {
+                priority: hint.priority.saturating_add(added),
+                wish: hint.wish.saturating_add(added),
+                ..hint
+            }));
+        }
+    }
+
     fn work_out(&mut self, lattice: &Lattice, at: usize) {
-        let (site, tuning) = (&lattice.sites[at], &self.tuning);
+        let (site, tuning, hub) = (&lattice.sites[at], &self.tuning, self.lean.hub);
         let advice = match &self.policy {
             Policy::Uniform => {
                 let flat = Advice { wish: tuning.uniform_wish, ..Advice::default() };
                 vec![[flat; Choice::CONTEXTS]; site.merges.len()]
             }
-            Policy::Rule => choices(lattice, site).iter().map(|it| rule(it, tuning)).collect(),
+            Policy::Rule => choices(lattice, site, hub).iter().map(|it| rule(it, tuning)).collect(),
             Policy::Gramformer(chooser) => {
                 let sharpen = |Advice { priority, wish, value }| Advice {
                     priority: tuning.network_priority * priority,
                     wish: tuning.network_wish * wish,
                     value: tuning.network_value * value,
                 };
-                let advice = chooser.advise(&choices(lattice, site));
+                let advice = chooser.advise(&choices(lattice, site, hub));
                 advice.into_iter().map(|all| all.map(sharpen)).collect()
             }
         };
@@ -70,7 +135,7 @@ impl Priors {
             let [priority, wish, value] = [priority, wish, value].map(|it| (it * SCALE) as i8);
             Hint { priority, wish, value }
         };
-        self.known[at].extend(advice.into_iter().map(|all| all.map(hint)));
+        self.known[hub][at].extend(advice.into_iter().map(|all| all.map(hint)));
     }
 }
 
@@ -78,7 +143,8 @@ impl Priors {
 /// pairs at a root or a hub, which lets the masks of different terms agree.
 fn rule(choice: &Choice, tuning: &Tuning) -> [Advice; Choice::CONTEXTS] {
     let of_both = |at: usize| choice.features[at] + choice.features[at + at::PER_NODE];
-    let shape = tuning.rule_i * of_both(at::IS_I)
+    let shape = tuning.rule_hub * of_both(at::IS_HUB)
+        + tuning.rule_i * of_both(at::IS_I)
         + tuning.rule_j * of_both(at::IS_J)
         + tuning.rule_degree * of_both(at::DEGREE)
         + tuning.rule_common * choice.features[at::COMMON_NEIGHBOURS]

@@ -2,7 +2,7 @@
 //!
 //! It goes in cycles that grow longer, so that it has a good plan whenever it is stopped. A cycle
 //! derives a new plan by tree search or takes the best, anneals all of it, and then reopens one
-//! term after another: first in that plan, and then in the best.
+//! term after another: first in that plan, and then in the best. It ends with exchanges of terms.
 
 use std::sync::Arc;
 
@@ -10,11 +10,13 @@ use grl_gramformer::Trajectory;
 use rand::Rng;
 use rand::seq::IteratorRandom;
 
-use super::annealing::{Region, temperature};
-use super::derivation::{Deriver, Lean};
+use super::annealing::{Region, allowance, temperature};
+use super::derivation::Deriver;
+use super::elite::Elite;
+use super::exchange::Exchange;
 use super::lattice::Lattice;
-use super::plan::{Plan, Terms};
-use super::priors::SCALE;
+use super::plan::{Plan, Sum, Term};
+use super::priors::Lean;
 use super::{experience, tree};
 use crate::Random;
 use crate::board::Draft;
@@ -25,11 +27,18 @@ use crate::tuning::Tuning;
 const ROUND: u64 = 400;
 /// Keeps a round short.
 const MAX_SIMULATIONS: usize = 512;
+/// Up to here, half of the exchanges are unguided.
+const FEW_SITES: usize = 128;
 /// A plan that has drifted this many terms above the best goes back to it.
 const DRIFT: i32 = 4;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Stage {
+    /// Quick derivations try one lean after another. The shortest so far had this cost and lean.
+    Lean {
+        cost: i32,
+        lean: Lean,
+    },
     /// Tree search derives the largest terms, from this site on.
     Derive {
         site: usize,
@@ -42,6 +51,10 @@ enum Stage {
         until: u64,
         is_best: bool,
     },
+    Exchange {
+        done: u64,
+        steps: u64,
+    },
 }
 
 pub struct TermSearch {
@@ -50,11 +63,19 @@ pub struct TermSearch {
     /// Of this cycle.
     tuning: Tuning,
     plan: Plan,
-    pub best: Draft,
+    /// The shortest plan.
+    best: Draft,
+    pub elite: Elite,
+    /// While that stage lasts.
+    exchange: Option<Exchange>,
+    /// The terms of the shortest plan, when an exchange last began with it.
+    exchanged: usize,
     /// What this search's last best plan was made with.
     best_lean: Lean,
     pub steps: u64,
     stage: Stage,
+    /// The leans that this cycle has yet to try.
+    leans: Vec<Lean>,
     /// The length of this cycle's annealing.
     sweeps: f32,
 }
@@ -69,12 +90,26 @@ impl TermSearch {
         plan.start(&bare, &mut deriver);
         let lattice = deriver.lattice.fingerprint;
         let best = Draft { lattice, terms: plan.terms(), changes: Vec::new() };
-        plan.start(&[], &mut deriver);
-        let (stage, sweeps) = (Stage::Derive { site: 0 }, tuning.first_sweeps);
-        let (usual, best_lean) = (tuning.clone(), deriver.lean);
-        let mut search =
-            Self { deriver, usual, tuning, plan, best, best_lean, steps: 0, stage, sweeps };
-        search.keep();
+        let elite = Elite::new(plan.formula(), tuning.elite as usize);
+        let (hubs, sweeps) = (0..deriver.lattice.hubs(), tuning.first_sweeps);
+        let (usual, best_lean) = (tuning.clone(), Lean::default());
+        let mut search = Self {
+            deriver,
+            usual,
+            tuning,
+            plan,
+            best,
+            elite,
+            exchange: None,
+            exchanged: usize::MAX,
+            best_lean,
+            steps: 0,
+            stage: Stage::Derive { site: 0 },
+            leans: Vec::new(),
+            sweeps,
+        };
+        search.start_leaning(hubs.rev().collect());
+        search.lean(i32::MAX, best_lean);
         search
     }
 
@@ -83,15 +118,17 @@ impl TermSearch {
         while self.steps < until {
             self.steps += 1;
             match self.stage {
+                Stage::Lean { cost, lean } => self.lean(cost, lean),
                 Stage::Derive { site } => self.derive(site),
                 Stage::Anneal { sweeps, hot } => self.anneal(sweeps, hot),
                 Stage::Reopen { until, .. } if self.steps < until => self.reopen(),
                 Stage::Reopen { is_best: false, .. } => {
-                    self.deriver.lean = self.best_lean;
-                    self.plan.start(&self.best.terms, &mut self.deriver);
+                    self.elite.remember(self.plan.terms());
+                    self.take_best();
                     self.start_reopening(self.tuning.on_best, true);
                 }
-                Stage::Reopen { is_best: true, .. } => self.start_cycle(),
+                Stage::Reopen { is_best: true, .. } => self.start_exchange(),
+                Stage::Exchange { done, steps } => self.exchange(done, steps),
             }
         }
     }
@@ -101,9 +138,22 @@ impl TermSearch {
         experience::trajectories(&mut self.plan, count, &mut self.deriver)
     }
 
-    /// The plan at hand, if it is as short as the best.
-    pub fn equal(&self) -> Option<Terms> {
-        (self.plan.cost as usize == self.best.terms.len()).then(|| self.plan.terms())
+    /// The formula at hand, if it is as short as the best.
+    pub fn equal(&self) -> Option<Sum> {
+        let ties = |cost: i32| cost as usize == self.elite.best.len();
+        match &self.exchange {
+            Some(Exchange { basis, .. }) if ties(basis.cost) => {
+                basis.formula(&self.deriver.lattice)
+            }
+            _ => ties(self.plan.cost).then(|| self.plan.formula()),
+        }
+    }
+
+    /// Of the shortest formula.
+    pub fn draft(&self) -> Draft {
+        let terms = self.elite.terms();
+        let changes = if terms == self.best.terms { self.best.changes.clone() } else { Vec::new() };
+        Draft { terms, changes, lattice: self.best.lattice }
     }
 
     /// Takes what helps from a plan that was made elsewhere: the shorter of it and the best plan
@@ -125,9 +175,18 @@ impl TermSearch {
         plan.commit();
         if (plan.cost as usize) < self.best.terms.len() {
             (self.best.terms, self.best.changes) = (plan.terms(), changes);
+            self.elite.offer(plan.formula());
             if self.is_at_best() {
+                self.follow(&plan.terms());
                 self.plan = plan;
             }
+        }
+        self.elite.remember(other.terms.clone());
+        if other.terms.len() < self.elite.best.len()
+            && let Some(exchange) = Exchange::new(&other.terms, &mut self.deriver)
+            && let Some(formula) = exchange.basis.formula(&self.deriver.lattice)
+        {
+            self.elite.offer(formula);
         }
     }
 
@@ -139,30 +198,52 @@ impl TermSearch {
     fn start_cycle(&mut self) {
         let is_loose = self.deriver.rng.random::<f32>() < self.usual.loose_share;
         self.tuning = if is_loose { self.usual.loosened() } else { self.usual.clone() };
-        self.deriver.set_noise(&self.tuning);
-        self.sweeps = self.tuning.longest.min(self.sweeps * self.tuning.growth);
-        if self.deriver.rng.random::<f32>() < self.tuning.restarts {
-            self.choose_lean();
-            self.plan.start(&[], &mut self.deriver);
-            self.stage = Stage::Derive { site: 0 };
+        self.deriver.set_noise([self.tuning.noise, self.tuning.variety]);
+        let longest = self.tuning.longest / (1 + self.best.terms.len()) as f32;
+        self.sweeps = (self.sweeps * self.tuning.growth).min(longest.max(self.tuning.first_sweeps));
+        let (rng, hubs) = (&mut self.deriver.rng, 0..self.deriver.lattice.hubs());
+        if rng.random::<f32>() < self.tuning.restarts {
+            let mut hubs = hubs.choose_multiple(rng, self.tuning.hubs as usize);
+            if rng.random::<f32>() < self.tuning.leaning_share {
+                hubs.push(self.best_lean.following(&self.deriver.lattice, &self.best.terms).hub);
+            }
+            self.start_leaning(hubs);
         } else {
+            self.take_best();
             self.stage = Stage::Anneal { sweeps: 0.0, hot: self.tuning.reheated };
         }
     }
 
-    /// A new plan leans as the best did, or as the best of some quick derivations.
-    fn choose_lean(&mut self) {
-        if self.deriver.rng.random::<f32>() >= self.tuning.leaning_share {
-            return;
+    fn start_leaning(&mut self, hubs: Vec<usize>) {
+        let strengths = [2.0 * self.deriver.rng.random::<f32>() * self.tuning.lean, 0.0];
+        let leans =
+            hubs.into_iter().flat_map(|hub| strengths.map(|strength| Lean { hub, strength }));
+        self.leans = leans.collect();
+        self.stage = Stage::Lean { cost: i32::MAX, lean: self.best_lean };
+    }
+
+    fn lean(&mut self, cost: i32, lean: Lean) {
+        let next = self.leans.pop();
+        self.deriver.priors.set_lean(next.unwrap_or(lean));
+        self.plan.start(&[], &mut self.deriver);
+        self.steps += self.plan.cost as u64;
+        self.keep();
+        match next {
+            None => self.stage = Stage::Derive { site: 0 },
+            Some(lean) if self.plan.cost < cost => {
+                self.stage = Stage::Lean { cost: self.plan.cost, lean }
+            }
+            Some(_) => {}
         }
-        let strength = (2.0 * self.deriver.rng.random::<f32>() * self.tuning.lean * SCALE) as i16;
-        let mut cost = |&lean: &Lean| {
-            self.deriver.lean = lean;
-            self.plan.start(&[], &mut self.deriver);
-            self.plan.cost
-        };
-        let leans = [Lean::default(), Lean { root: 0, strength }, Lean { root: 1, strength }];
-        self.deriver.lean = leans.into_iter().min_by_key(&mut cost).unwrap_or_default();
+    }
+
+    fn take_best(&mut self) {
+        self.follow(&self.best.terms.clone());
+        self.plan.start(&self.best.terms, &mut self.deriver);
+    }
+
+    fn follow(&mut self, terms: &[Term]) {
+        self.deriver.priors.set_lean(self.best_lean.following(&self.deriver.lattice, terms));
     }
 
     /// For `share` of the work of the cycle's annealing.
@@ -221,7 +302,7 @@ impl TermSearch {
             let held = (progress < 0.5).then_some(site);
             self.steps += region.sweep(plan, temperature, held, deriver, tuning);
         }
-        let allowance = -tuning.tolerance * (1.0 - deriver.rng.random::<f32>()).ln();
+        let allowance = allowance(tuning.tolerance, &mut deriver.rng);
         if (plan.cost - mark.cost) as f32 > allowance {
             plan.undo(mark);
         }
@@ -229,6 +310,48 @@ impl TermSearch {
         if self.is_at_best() && self.plan.cost > self.best.terms.len() as i32 + DRIFT {
             self.plan.start(&self.best.terms, &mut self.deriver);
         }
+    }
+
+    /// From the best plan if that is new, and otherwise from the shortest formula or another good one.
+    fn start_exchange(&mut self) {
+        if self.deriver.lattice.sites.len() <= FEW_SITES && self.deriver.rng.random() {
+            self.tuning = self.usual.unguided();
+        }
+        let steps = self.tuning.on_basis * self.sweeps * self.elite.best.len() as f32;
+        if steps < self.tuning.least * self.deriver.lattice.sites.len() as f32 {
+            return self.start_cycle();
+        }
+        let is_new =
+            self.best.terms.len() < std::mem::replace(&mut self.exchanged, self.best.terms.len());
+        let rng = &mut self.deriver.rng;
+        let terms = match self.elite.others.iter().choose(rng) {
+            _ if is_new => self.best.terms.clone(),
+            Some(other) if rng.random::<f32>() < self.tuning.rivals => other.clone(),
+            _ => self.elite.terms(),
+        };
+        self.deriver.set_noise([self.tuning.basis_noise; 2]);
+        self.follow(&terms);
+        self.exchange = Exchange::new(&terms, &mut self.deriver);
+        self.stage = Stage::Exchange { done: 0, steps: steps as u64 };
+    }
+
+    fn exchange(&mut self, done: u64, steps: u64) {
+        let Self { exchange: Some(exchange), elite, deriver, tuning, .. } = self else {
+            return self.start_cycle();
+        };
+        let progress = done as f32 / steps as f32;
+        let temperature = temperature([tuning.basis_hot, tuning.basis_cold], progress);
+        exchange.step(temperature, &elite.others, deriver, tuning);
+        self.stage = Stage::Exchange { done: done + 1, steps };
+        if done < steps && exchange.basis.cost as usize >= elite.best.len() {
+            return;
+        }
+        let formula = exchange.basis.formula(&deriver.lattice);
+        if done >= steps || formula.is_none() {
+            formula.iter().for_each(|sum| elite.remember(sum.iter().map(|it| it.0).collect()));
+            self.exchange = None;
+        }
+        formula.into_iter().for_each(|formula| elite.offer(formula));
     }
 
     fn search_tree(&mut self, site: usize, simulations: usize) -> Option<(u64, i32)> {
@@ -240,7 +363,8 @@ impl TermSearch {
     fn keep(&mut self) {
         if (self.plan.cost as usize) < self.best.terms.len() {
             (self.best.terms, self.best.changes) = (self.plan.terms(), self.plan.changes());
-            self.best_lean = self.deriver.lean;
+            self.best_lean = self.deriver.priors.lean();
+            self.elite.offer(self.plan.formula());
         }
         self.plan.commit();
     }

@@ -3,21 +3,18 @@
 use grl_formula::{Formula, Id, Operation, Rational};
 use grl_pattern::Pattern;
 
-use super::derivation::Deriver;
 use super::lattice::Lattice;
 use super::pairs::{MAX_NODES, Pairs, ends, fits, pair};
-use super::plan::{Plan, Terms};
+use super::plan::{Term, Terms};
 
 /// `None` if the formula would pass a limit of the language.
-pub fn write(terms: &Terms, deriver: &mut Deriver) -> Option<Formula> {
-    let lattice = deriver.lattice.clone();
-    let mut plan = Plan::new(&lattice);
-    plan.start(terms, deriver);
-    let masks = |site: usize| Vec::from_iter(ends(plan.apart[site] | lattice.sites[site].given));
-    let masked = Vec::from_iter(plan.sites().map(|site| (site, masks(site))));
-    let terms = masked.iter().map(|(site, masks)| {
-        let factor = Rational::new(plan.coefficients[*site].into(), lattice.denominator.clone());
-        (factor, &lattice.sites[*site].pattern, &masks[..])
+pub fn write(lattice: &Lattice, terms: &[(Term, i64)]) -> Option<Formula> {
+    let masks =
+        |&((site, apart), _): &(Term, _)| Vec::from_iter(ends(apart | lattice.sites[site].given));
+    let masks = Vec::from_iter(terms.iter().map(masks));
+    let terms = terms.iter().zip(&masks).map(|(&((site, _), coefficient), masks)| {
+        let factor = Rational::new(coefficient.into(), lattice.denominator.clone());
+        (factor, &lattice.sites[site].pattern, &masks[..])
     });
     grl_proof::write_masked(terms).ok()
 }

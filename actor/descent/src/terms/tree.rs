@@ -92,10 +92,8 @@ impl Tree<'_> {
         for (k, merge) in lattice.sites[self.site].merges.iter().enumerate() {
             if apart & merge.pair == 0 && deriver.allows(self.site, apart | merge.pair) {
                 let hint = deriver.priors.of(&lattice, self.site)[k][usize::from(self.contexts[k])];
-                let lean = deriver.lean.towards(&lattice.sites[self.site], merge.pair);
-                let [priority, wish] =
-                    [hint.priority, hint.wish].map(|it| f32::from(i16::from(it) + lean) / SCALE);
-                let value = f32::from(hint.value) / SCALE;
+                let [priority, wish, value] =
+                    [hint.priority, hint.wish, hint.value].map(|it| f32::from(it) / SCALE);
                 ends /= 1.0 + wish.exp();
                 // A little noise breaks ties at random, and not by the order of the pairs.
                 let prior = (priority + 0.01 * rand::Rng::random::<f32>(&mut deriver.rng)).exp();
