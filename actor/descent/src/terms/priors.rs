@@ -31,12 +31,14 @@ type Hints = [Hint; Choice::CONTEXTS];
 pub struct Lean {
     /// A node of the first site. The policy is told what has become of it in each other one.
     pub hub: usize,
-    /// What its pairs get on top of the policy's advice.
+    /// A second such node, for which wide terms have room, or else the hub again.
+    pub ally: usize,
+    /// What the pairs of both get on top of the policy's advice.
     pub strength: f32,
 }
 
 impl Lean {
-    /// The same, towards the node that these terms leave the fewest merges.
+    /// Itself, if it leans towards the node that these terms leave the fewest merges, or else one that does.
     pub fn following(self, lattice: &Lattice, terms: &[Term]) -> Self {
         let merges = |hub: usize| -> f32 {
             let of_term = |&(site, apart): &Term| {
@@ -46,7 +48,10 @@ impl Lean {
             terms.iter().flat_map(of_term).sum()
         };
         let hub = (0..lattice.hubs()).min_by(|&a, &b| merges(a).total_cmp(&merges(b)));
-        Self { hub: hub.unwrap_or(0), ..self }
+        match hub.unwrap_or(0) {
+            hub if hub == self.hub || hub == self.ally => self,
+            hub => Self { hub, ally: hub, ..self },
+        }
     }
 }
 
@@ -98,12 +103,13 @@ impl Priors {
 
     #[cold]
     fn add_lean(&mut self, lattice: &Lattice, at: usize) {
-        let (site, Lean { hub, strength }) = (&lattice.sites[at], self.lean);
+        let (site, Lean { hub, ally, strength }) = (&lattice.sites[at], self.lean);
         if self.known[hub][at].is_empty() {
             self.work_out(lattice, at);
         }
         for (merge, hints) in site.merges.iter().zip(&self.known[hub][at]) {
-            let share: f32 = ends(merge.pair).flatten().map(|node| site.origins[hub][node]).sum();
+            let share = |node: usize| site.origins[hub][node].max(site.origins[ally][node]);
+            let share: f32 = ends(merge.pair).flatten().map(share).sum();
             let added = (strength * share * SCALE) as i8;
             self.leaning[at].push(hints.map(|hint| Hint {
                 priority: hint.priority.saturating_add(added),

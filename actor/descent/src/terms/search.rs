@@ -205,7 +205,9 @@ impl TermSearch {
         if rng.random::<f32>() < self.tuning.restarts {
             let mut hubs = hubs.choose_multiple(rng, self.tuning.hubs as usize);
             if rng.random::<f32>() < self.tuning.leaning_share {
-                hubs.push(self.best_lean.following(&self.deriver.lattice, &self.best.terms).hub);
+                let best = self.best_lean.following(&self.deriver.lattice, &self.best.terms);
+                self.leans.push(best);
+                hubs.push(best.hub);
             }
             self.start_leaning(hubs);
         } else {
@@ -215,10 +217,16 @@ impl TermSearch {
     }
 
     fn start_leaning(&mut self, hubs: Vec<usize>) {
-        let strengths = [2.0 * self.deriver.rng.random::<f32>() * self.tuning.lean, 0.0];
-        let leans =
-            hubs.into_iter().flat_map(|hub| strengths.map(|strength| Lean { hub, strength }));
-        self.leans = leans.collect();
+        let Deriver { rng, lattice, .. } = &mut self.deriver;
+        let strength = 2.0 * rng.random::<f32>() * self.tuning.lean;
+        let [i, j] = lattice.sites.first().map_or([0; 2], |site| site.pattern.ends());
+        for hub in hubs {
+            let other =
+                [i, j, rng.random_range(0..lattice.hubs())].into_iter().filter(|&it| it != hub);
+            let ally = other.choose(rng).filter(|_| lattice.width > 3 || rng.random_ratio(1, 3));
+            let leaning = Lean { hub, ally: ally.unwrap_or(hub), strength };
+            self.leans.extend([leaning, Lean { hub, ally: hub, strength: 0.0 }]);
+        }
         self.stage = Stage::Lean { cost: i32::MAX, lean: self.best_lean };
     }
 
