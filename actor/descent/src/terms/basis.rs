@@ -6,9 +6,8 @@
 
 use grl_pattern::members;
 
-use super::lattice::Lattice;
+use super::lattice::{Lattice, Sum, Term, Terms};
 use super::pairs::Pairs;
-use super::plan::{Sum, Term, Terms};
 
 /// It wraps around, which [`Basis::formula`] notices.
 type Factor = i16;

@@ -1,6 +1,6 @@
 //! The shortest formulae that a search has made or heard of.
 
-use super::plan::{Sum, Terms};
+use super::lattice::{Sum, Terms};
 
 pub struct Elite {
     /// The shortest of all. Exchanges may have made it shorter than any plan.

@@ -11,8 +11,8 @@ use super::annealing::allowance;
 use super::basis::{Basis, MAX_SITES};
 use super::derivation::{Contexts, Deriver};
 use super::features::context;
+use super::lattice::{Term, Terms};
 use super::pairs::MAX_PAIRS;
-use super::plan::{Term, Terms};
 use crate::tuning::Tuning;
 
 /// The sites of so many idle terms are remembered, which stood in the way of recent proposals.

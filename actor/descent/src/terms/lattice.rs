@@ -21,6 +21,13 @@ use super::pairs::{MAX_NODES, Pairs, edges, ends, fits, pair};
 const MAX_PARTITIONS: usize = 12_000_000;
 const MAX_PATTERNS: usize = 100_000;
 
+/// A term's site, and the pairs that it keeps apart.
+pub type Term = (usize, Pairs);
+/// By rising site.
+pub type Terms = Vec<Term>;
+/// The same, with their coefficients.
+pub type Sum = Vec<(Term, i64)>;
+
 /// A pair of nodes that a term may keep apart, and the pattern at the other end of merging them.
 #[derive(Clone, Copy)]
 pub struct Merge {

@@ -7,15 +7,8 @@
 
 use super::derivation::{Contexts, Deriver};
 use super::features::{FIRST, context};
-use super::lattice::Lattice;
+use super::lattice::{Lattice, Sum, Term, Terms};
 use super::pairs::{MAX_PAIRS, Pairs};
-
-/// A term's site, and the pairs that it keeps apart.
-pub type Term = (usize, Pairs);
-/// By rising site.
-pub type Terms = Vec<Term>;
-/// The same, with their coefficients.
-pub type Sum = Vec<(Term, i64)>;
 
 /// The quotients in a term's value, each with how often it occurs.
 type Value = Vec<(u32, i32)>;

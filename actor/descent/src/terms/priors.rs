@@ -3,9 +3,8 @@
 use grl_gramformer::{Advice, Choice};
 
 use super::features::{FIRST, at, choices, terms_added};
-use super::lattice::Lattice;
+use super::lattice::{Lattice, Term};
 use super::pairs::ends;
-use super::plan::Term;
 use crate::policy::Policy;
 use crate::tuning::Tuning;
 

@@ -3,9 +3,8 @@
 use grl_formula::{Formula, Id, Operation, Rational};
 use grl_pattern::Pattern;
 
-use super::lattice::Lattice;
+use super::lattice::{Lattice, Term, Terms};
 use super::pairs::{MAX_NODES, Pairs, ends, fits, pair};
-use super::plan::{Term, Terms};
 
 /// `None` if the formula would pass a limit of the language.
 pub fn write(lattice: &Lattice, terms: &[(Term, i64)]) -> Option<Formula> {
