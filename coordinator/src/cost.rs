@@ -1,41 +1,34 @@
 //! The one cost that a job or a record is about, as pages and terminals show it.
 
-use grl_catalogue::Source;
+use grl_catalogue::{Entry, Source};
 use grl_formula::CostModel;
 use grl_proto::v1::{Descent, FrontEntry, Job};
 
 pub fn cost_of(entry: &FrontEntry, model: CostModel) -> u64 {
-    match model {
-        CostModel::Terms => entry.terms,
-        CostModel::Paper => entry.paper_products,
-        _ => entry.dense_products,
-    }
+    model.select([entry.dense_products, entry.paper_products, entry.terms])
 }
 
 /// Of the job's best formula, if it has one.
 pub fn best_cost(job: &Job, model: CostModel) -> Option<u64> {
-    match model {
-        CostModel::Terms => job.terms,
-        CostModel::Paper => job.paper_products,
-        _ => job.dense_products,
-    }
+    model.select([job.dense_products, job.paper_products, job.terms])
 }
 
 /// Such as `33 terms`.
 pub fn with_unit(cost: u64, model: CostModel) -> String {
-    let unit = match model {
-        CostModel::Terms => "term",
-        CostModel::Paper => "product",
-        _ => "dense product",
-    };
+    let unit = model.select(["dense product", "product", "term"]);
     format!("{cost} {unit}{}", if cost == 1 { "" } else { "s" })
+}
+
+/// The catalogue's formulae for a job's target.
+pub fn catalogued(job: &Job, model: CostModel) -> Vec<Entry> {
+    let (mut entries, target) = (grl_catalogue::all_entries(model), job.target.parse().ok());
+    entries.retain(|entry| Some(entry.target) == target && entry.directed == job.directed);
+    entries
 }
 
 /// Costs to hold a job's against, with their names: the best published formula's, and that of grl's own.
 pub fn baselines(job: &Job, model: CostModel) -> Vec<(&'static str, u64)> {
-    let mut entries = grl_catalogue::all_entries(model);
-    let target = job.target.parse().ok();
-    entries.retain(|entry| Some(entry.target) == target && entry.directed == job.directed);
+    let entries = catalogued(job, model);
     let best = |(name, is_ours)| {
         let entries = entries.iter().filter(|entry| (entry.source == Source::Grl) == is_ours);
         Some((name, entries.map(|entry| entry.formula().costs().of(model) as u64).min()?))

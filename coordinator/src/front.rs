@@ -128,18 +128,6 @@ pub(crate) enum Finding {
     Approximates,
 }
 
-impl Finding {
-    /// For logs.
-    pub fn word(self) -> &'static str {
-        match self {
-            Self::NotFound => "not_found",
-            Self::Proved => "proved",
-            Self::Fits => "fits",
-            Self::Approximates => "approximates",
-        }
-    }
-}
-
 /// In order of weight.
 fn costs(entry: &Entry) -> [u64; 4] {
     [entry.bridges, entry.dense_products, entry.terms, entry.paper_products]

@@ -1,7 +1,7 @@
 //! The HTTP port: the dashboard and metrics behind the token, and an open health check.
 
 use std::net::{IpAddr, SocketAddr};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use axum::Router;
@@ -17,6 +17,7 @@ use tokio::net::TcpListener;
 use tokio::sync::watch;
 
 use crate::hub::Hub;
+use crate::state::lock;
 use crate::{Error, dashboard, metrics};
 
 /// An open dashboard asks for news more often than this. It gets that long to see the end.
@@ -87,7 +88,7 @@ async fn health(State(hub): State<Arc<Hub>>) -> (StatusCode, &'static str) {
 
 async fn scrape(State((hub, totals)): State<(Arc<Hub>, Arc<Mutex<metrics::Totals>>)>) -> Response {
     let Ok(state) = hub.restored() else { return StatusCode::SERVICE_UNAVAILABLE.into_response() };
-    let text = metrics::render(&state, &mut totals.lock().unwrap_or_else(PoisonError::into_inner));
+    let text = metrics::render(&state, &mut lock(&totals));
     ([(header::CONTENT_TYPE, metrics::CONTENT_TYPE)], text).into_response()
 }
 

@@ -7,7 +7,6 @@ use grl_graph::Graph;
 use grl_job::Job;
 use tokio_util::sync::CancellationToken;
 
-use crate::Error;
 use crate::archive::Parts;
 use crate::front::{Approximation, Exact, Origin};
 use crate::hub::{Hub, blocking};
@@ -17,6 +16,7 @@ use crate::records::{Challenger, Holder, Records};
 use crate::refusal::Refusal;
 use crate::state::State;
 use crate::stored_job::{Closest, JobKey, StoredJob};
+use crate::{Error, wire};
 
 /// While a search goes on, the optimiser rests for a multiple of the time that it worked. The
 /// multiple doubles, since formulae for one target tend to optimise to much the same thing.
@@ -209,7 +209,7 @@ async fn accept(
         }
     };
     writer.update(key, Parts { holders, ..Parts::default() }, change).await?;
-    let (terms, status) = (exact.entry.terms, exact.finding.word());
+    let (terms, status) = (exact.entry.terms, wire::status(exact.finding));
     match job.cost().map(|model| exact.costs.of(model)) {
         _ if !is_better => {}
         Some(cost) if breaks_record => tracing::info!(job = id, cost, "a formula broke the record"),

@@ -13,7 +13,7 @@ use crate::hub::Hub;
 use crate::refusal::Refusal;
 use crate::state::{Run, State, lock};
 use crate::stored_job::{JobKey, Phase, Sample, StoredJob};
-use crate::{Error, judge, retention, start};
+use crate::{Error, judge, retention, start, wire};
 
 const TICK: Duration = Duration::from_millis(250);
 
@@ -236,7 +236,8 @@ async fn finish(hub: &Arc<Hub>, key: JobKey, last: Option<Sample>) -> Result<(),
             member.work.take_if(|work| work.job == key);
         }
         let StoredJob { id, phase, finding, .. } = &state.jobs[&key];
-        tracing::info!(job = id, state = phase.word(), status = finding.word(), "a job ended");
+        let (state, status) = (wire::state(*phase).to_string(), wire::status(*finding));
+        tracing::info!(job = id, state, status, "a job ended");
     };
     writer.update_and(key, Parts { pool, ..Parts::default() }, end, close).await
 }

@@ -86,16 +86,6 @@ pub(crate) enum Phase {
 }
 
 impl Phase {
-    /// For logs.
-    pub fn word(self) -> &'static str {
-        match self {
-            Self::Queued => "queued",
-            Self::Running => "running",
-            Self::Finished => "finished",
-            Self::Cancelled => "cancelled",
-        }
-    }
-
     pub fn has_ended(self) -> bool {
         matches!(self, Self::Finished | Self::Cancelled)
     }

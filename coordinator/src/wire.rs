@@ -60,16 +60,25 @@ pub(crate) fn members(state: &State) -> Vec<v1::Member> {
     members.collect()
 }
 
+/// It displays as the word that users and logs get.
+pub(crate) fn state(phase: Phase) -> v1::State {
+    match phase {
+        Phase::Queued => v1::State::Queued,
+        Phase::Running => v1::State::Running,
+        Phase::Finished => v1::State::Finished,
+        Phase::Cancelled => v1::State::Cancelled,
+    }
+}
+
+/// The word that users and logs get.
+pub(crate) fn status(finding: Finding) -> String {
+    v1::Job { status: finding.into(), ..v1::Job::default() }.status_word()
+}
+
 impl From<&StoredJob> for v1::Job {
     fn from(stored: &StoredJob) -> Self {
         let StoredJob { heading, figures, .. } = stored;
         let best = stored.best();
-        let state = match stored.phase {
-            Phase::Queued => v1::State::Queued,
-            Phase::Running => v1::State::Running,
-            Phase::Finished => v1::State::Finished,
-            Phase::Cancelled => v1::State::Cancelled,
-        };
         Self {
             id: stored.id.clone(),
             name: stored.name.clone(),
@@ -80,7 +89,7 @@ impl From<&StoredJob> for v1::Job {
             seed: heading.seed,
             time_limit_seconds: stored.limits.seconds,
             keep_going: stored.limits.keep_going,
-            state: state.into(),
+            state: state(stored.phase).into(),
             status: stored.finding.into(),
             terms: best.map(|best| best.terms),
             dense_products: best.map(|best| best.dense_products),

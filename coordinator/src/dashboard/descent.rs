@@ -21,11 +21,7 @@ pub fn under_way(view: &JobView) -> Option<(&Descent, CostModel)> {
 }
 
 pub fn cost_name(model: CostModel) -> &'static str {
-    match model {
-        CostModel::Terms => "Terms",
-        CostModel::Paper => "Products",
-        _ => "Dense products",
-    }
+    model.select(["Dense products", "Products", "Terms"])
 }
 
 struct CostAxes {

@@ -44,10 +44,16 @@ impl CostModel {
 
     /// `dense`, `paper` or `terms`.
     pub fn name(self) -> &'static str {
+        self.select(["dense", "paper", "terms"])
+    }
+
+    /// Of three things in the order of [`Self::ALL`], the one for this model.
+    #[doc(hidden)]
+    pub fn select<T>(self, [dense, paper, terms]: [T; 3]) -> T {
         match self {
-            Self::Dense => "dense",
-            Self::Paper => "paper",
-            Self::Terms => "terms",
+            Self::Dense => dense,
+            Self::Paper => paper,
+            Self::Terms => terms,
         }
     }
 }
@@ -93,11 +99,7 @@ impl Costs {
 
     /// The cost that a model is named for.
     pub fn of(self, model: CostModel) -> usize {
-        match model {
-            CostModel::Dense => self.dense_products,
-            CostModel::Paper => self.paper_products,
-            CostModel::Terms => self.terms,
-        }
+        model.select([self.dense_products, self.paper_products, self.terms])
     }
 
     /// Whether no cost is higher than in `other`.
