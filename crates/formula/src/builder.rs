@@ -32,15 +32,6 @@ impl Builder {
         self.apply(node.into())
     }
 
-    /// The id of a formula's value, whose operations become this builder's.
-    pub fn include(&mut self, formula: &Formula) -> Id {
-        let mut ids: Vec<Id> = Vec::with_capacity(formula.operations.len());
-        for operation in &formula.operations {
-            ids.push(self.apply(operation.map_operands(|operand| ids[operand.index()])));
-        }
-        ids[formula.root().index()]
-    }
-
     pub(crate) fn apply(&mut self, node: Operation) -> Id {
         if let Operation::Sum(terms) = node {
             return self.add_sum(terms);

@@ -20,18 +20,24 @@ pub(crate) struct Name {
 pub(crate) trait Notation {
     const PRODUCT: &str;
     const HADAMARD: &str;
-    const PLUS: &str;
-    const MINUS: &str;
+    const PLUS: &str = "+ ";
+    const MINUS: &str = "- ";
     /// Whether `3 * (X @ Y)` needs its parentheses.
-    const ENCLOSE_SCALED_PRODUCTS: bool;
+    const ENCLOSE_SCALED_PRODUCTS: bool = false;
     fn name(name: Name) -> String;
-    fn enclose(inner: &str) -> String;
     fn transpose(operand: &str) -> String;
     /// `subscripts` is `None` for a bridge.
     fn einsum(subscripts: Option<String>, operands: &[String]) -> String;
     /// `factor` is neither one nor negative.
     fn scale(factor: &Rational, operand: &str) -> String;
-    fn negate(operand: &str) -> String;
+
+    fn enclose(inner: &str) -> String {
+        format!("({inner})")
+    }
+
+    fn negate(operand: &str) -> String {
+        format!("-{operand}")
+    }
 }
 
 pub(crate) struct Definition {

@@ -16,16 +16,10 @@ pub(crate) struct Python;
 impl Notation for Python {
     const PRODUCT: &str = " @ ";
     const HADAMARD: &str = " * ";
-    const PLUS: &str = "+ ";
-    const MINUS: &str = "- ";
     const ENCLOSE_SCALED_PRODUCTS: bool = true;
 
     fn name(Name { letter, number }: Name) -> String {
         number.map_or(letter.to_string(), |number| format!("{letter}{number}"))
-    }
-
-    fn enclose(inner: &str) -> String {
-        format!("({inner})")
     }
 
     fn transpose(operand: &str) -> String {
@@ -43,10 +37,6 @@ impl Notation for Python {
             (above, below) if above.is_one() => format!("{operand} / {below}"),
             (above, below) => format!("{above} * {operand} / {below}"),
         }
-    }
-
-    fn negate(operand: &str) -> String {
-        format!("-{operand}")
     }
 }
 

@@ -67,9 +67,6 @@ struct Latex;
 impl Notation for Latex {
     const PRODUCT: &str = " ";
     const HADAMARD: &str = " \\odot ";
-    const PLUS: &str = "+ ";
-    const MINUS: &str = "- ";
-    const ENCLOSE_SCALED_PRODUCTS: bool = false;
 
     fn name(name: Name) -> String {
         match (name.letter, name.number) {
@@ -78,10 +75,6 @@ impl Notation for Latex {
             ('A', Some(power)) => format!("{{A^{{{power}}}}}"),
             (letter, Some(number)) => format!("{letter}_{{{number}}}"),
         }
-    }
-
-    fn enclose(inner: &str) -> String {
-        format!("({inner})")
     }
 
     fn transpose(operand: &str) -> String {
@@ -102,10 +95,6 @@ impl Notation for Latex {
             format!("\\frac{{{}}}{{{}}}\\,{operand}", factor.numer(), factor.denom())
         }
     }
-
-    fn negate(operand: &str) -> String {
-        format!("-{operand}")
-    }
 }
 
 struct MathMl;
@@ -117,7 +106,6 @@ impl Notation for MathMl {
     const HADAMARD: &str = "<mo>⊙</mo>";
     const PLUS: &str = "<mo form=\"infix\" lspace=\"0\">+</mo>";
     const MINUS: &str = "<mo form=\"infix\" lspace=\"0\">−</mo>";
-    const ENCLOSE_SCALED_PRODUCTS: bool = false;
 
     fn name(name: Name) -> String {
         match (name.letter, name.number) {
