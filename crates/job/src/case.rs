@@ -1,6 +1,5 @@
 //! One graph with the values wanted for it, and how a formula's matrix is compared with them.
 
-use std::fmt;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::iter::Sum;
 
@@ -51,17 +50,6 @@ impl Readout {
     }
 }
 
-/// `pair`, `node` or `graph`.
-impl fmt::Display for Readout {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Pair => "pair",
-            Self::Node => "node",
-            Self::Graph => "graph",
-        })
-    }
-}
-
 /// One graph and its target.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Case {
@@ -71,7 +59,8 @@ pub struct Case {
 }
 
 impl Case {
-    pub(crate) fn has_signal(&self) -> bool {
+    /// Whether some value is not zero.
+    pub fn has_signal(&self) -> bool {
         self.target.iter().any(|&value| value != 0.0)
     }
 

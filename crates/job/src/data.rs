@@ -20,19 +20,19 @@ const HOLD_OUT_EVERY: usize = 4;
 
 /// The graphs of a `data:` target. A `pattern:` target is a dataset too, with no graphs of its own,
 /// since its values can be computed on any. So is the target that the formula to start from counts.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Dataset {
     name: String,
     fitted: Vec<Case>,
-    held_out: Vec<Case>,
+    pub(crate) held_out: Vec<Case>,
     #[serde(default, skip_serializing_if = "Readout::is_pair")]
     readout: Readout,
     #[serde(default, skip_serializing_if = "Not::not")]
-    approximate: bool,
+    pub(crate) approximate: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pattern: Option<AsText<Motif>>,
     #[serde(default, skip_serializing_if = "Not::not")]
-    start_formula: bool,
+    pub(crate) start_formula: bool,
 }
 
 impl Dataset {
@@ -56,16 +56,11 @@ impl Dataset {
     }
 
     pub(crate) fn of_pattern(motif: Motif) -> Self {
-        Self { pattern: Some(AsText(motif)), ..Self::empty(String::new()) }
+        Self { pattern: Some(AsText(motif)), ..Self::default() }
     }
 
     pub(crate) fn of_start_formula() -> Self {
-        Self { start_formula: true, ..Self::empty(String::new()) }
-    }
-
-    fn empty(name: String) -> Self {
-        let (fitted, held_out, readout, approximate, pattern, start_formula) = Default::default();
-        Self { name, fitted, held_out, readout, approximate, pattern, start_formula }
+        Self { start_formula: true, ..Self::default() }
     }
 
     pub fn name(&self) -> &str {
@@ -82,29 +77,13 @@ impl Dataset {
         self.readout
     }
 
-    pub(crate) fn is_approximate(&self) -> bool {
-        self.approximate
-    }
-
     pub(crate) fn pattern(&self) -> Option<&Motif> {
         self.pattern.as_ref().map(|pattern| &pattern.0)
-    }
-
-    pub(crate) fn is_start_formula(&self) -> bool {
-        self.start_formula
     }
 
     /// Whether version 1 of a spec can hold it.
     pub(crate) fn is_plain(&self) -> bool {
         self.readout.is_pair() && !self.approximate && self.pattern.is_none()
-    }
-
-    pub(crate) fn held_out(&self) -> &[Case] {
-        &self.held_out
-    }
-
-    pub(crate) fn forget_held_out(&mut self) {
-        self.held_out.clear();
     }
 
     pub(crate) fn is_directed(&self) -> bool {
@@ -126,7 +105,7 @@ impl Dataset {
     /// Relabelled copies of a graph stay on one side, or holding them out would test nothing.
     fn split(examples: Examples, approximate: bool) -> Result<Self, Error> {
         let Examples { name, readout, cases, .. } = examples;
-        let mut data = Self { readout, approximate, ..Self::empty(name) };
+        let mut data = Self { name, readout, approximate, ..Self::default() };
         let invariant =
             if data.is_plain() { Case::invariant_of_target } else { Case::invariant_of_graph };
         let mut kinds: Vec<Vec<Case>> = Vec::new();

@@ -19,52 +19,34 @@ pub struct Production {
     pub cost: f32,
 }
 
-/// Transposes wait until a value is used, so that two of them cancel.
+/// The node of an expression whose operands have these nodes.
 pub(crate) fn build(
     expression: &Expression,
-    operands: &[Built],
+    operands: &[Id],
     directed: bool,
     builder: &mut Builder,
-) -> Built {
-    let (node, is_symmetric) = match expression {
-        Expression::A => (Node::A, !directed),
-        Expression::I => (Node::I, true),
-        Expression::J => (Node::J, true),
+) -> Id {
+    let node = match expression {
+        Expression::A => Node::A,
+        Expression::I => Node::I,
+        Expression::J => Node::J,
         Expression::Operand(index) => return operands[*index],
         Expression::Apply(operator, arguments) => {
-            let built: Vec<Built> =
+            let ids: Vec<Id> =
                 arguments.iter().map(|x| build(x, operands, directed, builder)).collect();
-            let mut id = |k: usize| built[k].id(builder);
-            let node = match operator {
-                Operator::Transpose => {
-                    return Built { is_transposed: !built[0].is_transposed, ..built[0] };
+            let mut is = |leaf| builder.add(leaf) == ids[0];
+            match operator {
+                Operator::Transpose if is(Node::I) || is(Node::J) || !directed && is(Node::A) => {
+                    return ids[0];
                 }
-                Operator::Product => Node::Product(id(0), id(1)),
-                Operator::Hadamard => Node::Hadamard(id(0), id(1)),
-                Operator::Bridge => Node::Bridge(std::array::from_fn(id)),
-            };
-            (node, false)
+                Operator::Transpose => Node::Transpose(ids[0]),
+                Operator::Product => Node::Product(ids[0], ids[1]),
+                Operator::Hadamard => Node::Hadamard(ids[0], ids[1]),
+                Operator::Bridge => Node::Bridge(std::array::from_fn(|k| ids[k])),
+            }
         }
     };
-    Built { node: builder.add(node), is_symmetric, is_transposed: false }
-}
-
-/// A node of a formula under construction, or its transpose.
-#[derive(Clone, Copy)]
-pub(crate) struct Built {
-    node: Id,
-    is_symmetric: bool,
-    is_transposed: bool,
-}
-
-impl Built {
-    pub fn id(self, builder: &mut Builder) -> Id {
-        if self.is_transposed && !self.is_symmetric {
-            builder.add(Node::Transpose(self.node))
-        } else {
-            self.node
-        }
-    }
+    builder.add(node)
 }
 
 impl Production {

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use grl_formula::{Builder, CostModel, Formula, Node, Rational};
+use grl_formula::{Builder, CostModel, Formula, Id, Node, Rational};
 use grl_grammar::{Automaton, Grammar, RuleId, VariableId};
 use grl_graph::Target;
 use grl_target::AnyTarget;
 
-use crate::expression::{ALPHABET, Built, build};
+use crate::expression::{ALPHABET, build};
 use crate::samples::MAX_SAMPLES;
 use crate::settings::within;
 use crate::spec::VERSION;
@@ -99,7 +99,7 @@ impl Job {
 
     /// Whether there are values to search for. If not, the formula to start from is the target.
     pub fn has_first_phase(&self) -> bool {
-        !self.dataset().is_some_and(Dataset::is_start_formula)
+        !self.dataset().is_some_and(|data| data.start_formula)
     }
 
     /// The path or cycle target, which is `None` for a pattern and for data.
@@ -140,7 +140,7 @@ impl Job {
 
     /// Whether a formula that only comes near the values is wanted too.
     pub fn is_approximate(&self) -> bool {
-        self.dataset().is_some_and(Dataset::is_approximate)
+        self.dataset().is_some_and(|data| data.approximate)
     }
 
     /// The weights that come with grl, if they suit the job. It begins with them unless it is given others.
@@ -204,8 +204,7 @@ impl Job {
         let mut summands = Vec::new();
         for (coefficient, sentence) in terms {
             self.check_sentence(sentence)?;
-            let built = self.build(&mut sentence.iter(), &mut builder);
-            summands.push((coefficient.clone(), built.id(&mut builder)));
+            summands.push((coefficient.clone(), self.build(&mut sentence.iter(), &mut builder)));
         }
         let root = builder.add(Node::Sum(summands));
         builder.finish(root).map_err(|fault| Error::new(fault.to_string()))
@@ -214,20 +213,20 @@ impl Job {
     /// Whether a formula gives a data target on every graph, with some of them held out.
     pub fn fits(&self, formula: &Formula) -> bool {
         let Some(data) = self.dataset() else { return false };
-        let cases = data.held_out().iter().chain(data.fitted()).collect();
-        !data.held_out().is_empty() && Case::are_all_met(cases, formula, data.readout())
+        let cases = data.held_out.iter().chain(data.fitted()).collect();
+        !data.held_out.is_empty() && Case::are_all_met(cases, formula, data.readout())
     }
 
     /// How far a formula is from a data target on the held-out graphs. `None` if the job has no
     /// such graphs, or if the formula's values are too large for floating point.
     pub fn misfit(&self, formula: &Formula) -> Option<Misfit> {
-        Misfit::measure(formula, self.dataset()?.held_out(), self.readout())
+        Misfit::measure(formula, &self.dataset()?.held_out, self.readout())
     }
 
-    fn build(&self, rules: &mut std::slice::Iter<RuleId>, builder: &mut Builder) -> Built {
+    fn build(&self, rules: &mut std::slice::Iter<RuleId>, builder: &mut Builder) -> Id {
         let rule = *rules.next().expect("the sentence was checked");
         let production = &self.productions()[usize::from(rule)];
-        let operands: Vec<Built> =
+        let operands: Vec<Id> =
             production.operands.iter().map(|_| self.build(rules, builder)).collect();
         build(&production.expression, &operands, self.spec().directed, builder)
     }
@@ -264,7 +263,7 @@ fn validate(spec: &Spec) -> Result<(), Error> {
         GoalKind::Data(_) if !spec.sample_graphs.is_empty() => {
             return refuse("a data target brings its own graphs; drop the sample graphs");
         }
-        GoalKind::Data(data) if !data.is_start_formula() => data.validate()?,
+        GoalKind::Data(data) if !data.start_formula => data.validate()?,
         GoalKind::Data(_) if may_skip_first_phase => {}
         GoalKind::Data(_) => return refuse("a job with no target needs a formula and a cost"),
     }

@@ -10,7 +10,8 @@ use grl_target::{AnyTarget, TargetKind};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Dataset, Error, GrammarText, PaperSettings, PoolSettings, SmallGraph, TrainingSettings, samples,
+    Dataset, Error, GrammarText, PaperSettings, PoolSettings, Readout, SmallGraph,
+    TrainingSettings, samples,
 };
 
 /// The newest version of a spec. Version 2 adds patterns, values for nodes and graphs, approximate
@@ -201,7 +202,7 @@ impl Spec {
     pub fn without_held_out(&self) -> Self {
         let mut spec = self.clone();
         if let Goal::Data(data) = &mut spec.goal {
-            data.forget_held_out();
+            data.held_out.clear();
         }
         spec
     }
@@ -211,7 +212,7 @@ impl fmt::Display for Goal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.kind() {
             GoalKind::Target(target) => target.fmt(f),
-            GoalKind::Data(data) if data.is_start_formula() => f.write_str("formula"),
+            GoalKind::Data(data) if data.start_formula => f.write_str("formula"),
             GoalKind::Data(data) => write!(f, "data:{}", data.name()),
         }
     }
@@ -238,5 +239,6 @@ macro_rules! named {
     };
 }
 
+named!(Readout, Pair = "pair", Node = "node", Graph = "graph");
 named!(Strategy, Pool = "pool", Paper = "paper");
 named!(Policy, Gramformer = "gramformer", Uniform = "uniform", Random = "random", Rule = "rule");

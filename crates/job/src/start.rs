@@ -47,7 +47,7 @@ fn terms(formula: &Formula, directed: bool) -> Result<Vec<Expression>, String> {
     let (mut terms, mut seen) = (Vec::new(), HashSet::new());
     // Stored sentences number the terms that the grammar lacks in this order.
     for (_, term) in formula.multiplied_out(true) {
-        let term = transposing_only_leaves(term, directed);
+        let term = transposing_only_leaves(term, false, directed);
         if term.count(&|_| true) > MAX_TERM_NODES {
             return Err(too_large());
         } else if seen.insert(term.clone()) {
@@ -57,35 +57,22 @@ fn terms(formula: &Formula, directed: bool) -> Result<Vec<Expression>, String> {
     Ok(terms)
 }
 
-fn transposing_only_leaves(term: Expression, directed: bool) -> Expression {
-    let Expression::Apply(operator, arguments) = term else { return term };
-    let arguments: Vec<_> =
-        arguments.into_iter().map(|inner| transposing_only_leaves(inner, directed)).collect();
-    match operator {
-        Operator::Transpose => transposed(&arguments[0], directed),
-        _ => Expression::Apply(operator, arguments),
-    }
-}
-
-fn transposed(term: &Expression, directed: bool) -> Expression {
-    let Expression::Apply(operator, arguments) = term else {
-        return match term {
-            Expression::A if directed => {
-                Expression::Apply(Operator::Transpose, vec![Expression::A])
+/// The term, or its transpose if `flipped`, with no transpose but that of a directed `A`.
+fn transposing_only_leaves(term: Expression, flipped: bool, directed: bool) -> Expression {
+    match term {
+        Expression::A if flipped && directed => Expression::Apply(Operator::Transpose, vec![term]),
+        Expression::Apply(Operator::Transpose, mut inner) => {
+            transposing_only_leaves(inner.remove(0), !flipped, directed)
+        }
+        Expression::Apply(operator, mut inner) => {
+            if flipped && operator != Operator::Hadamard {
+                inner.reverse();
             }
-            symmetric => symmetric.clone(),
-        };
-    };
-    let order: &[usize] = match operator {
-        Operator::Transpose => return arguments[0].clone(),
-        Operator::Product => &[1, 0],
-        Operator::Hadamard => &[0, 1],
-        Operator::Bridge => &[4, 3, 2, 1, 0],
-    };
-    Expression::Apply(
-        *operator,
-        order.iter().map(|&k| transposed(&arguments[k], directed)).collect(),
-    )
+            let inner = inner.into_iter().map(|x| transposing_only_leaves(x, flipped, directed));
+            Expression::Apply(operator, inner.collect())
+        }
+        leaf => leaf,
+    }
 }
 
 /// A term with a derivation of each subterm from every variable that has one.
