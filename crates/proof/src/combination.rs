@@ -1,5 +1,7 @@
 //! Linear combinations of patterns.
 
+use grl_formula::Rational;
+
 use crate::number::Number;
 use crate::pattern::Pattern;
 use crate::table::{PatternId, PatternTable};
@@ -90,6 +92,13 @@ impl FromIterator<(PatternId, Number)> for Combination {
 }
 
 impl PatternTable {
+    pub fn combination<'a>(
+        &mut self,
+        terms: impl IntoIterator<Item = &'a (Pattern, Rational)>,
+    ) -> Combination {
+        terms.into_iter().cloned().map(|(pattern, c)| (self.intern(pattern), c.into())).collect()
+    }
+
     /// The count of a graph's one-to-one maps, wherever two roots go to different nodes.
     pub fn one_to_one(&mut self, graph: &grl_pattern::Pattern) -> Combination {
         let mut terms = Vec::new();

@@ -31,12 +31,11 @@ impl Expansion {
 
     pub(crate) fn on_graphs(formula: &Formula, graphs: Graphs) -> Result<Self, Error> {
         bounded(|| {
-            let mut expander = Expander { table: PatternTable::new(graphs), joins: 0 };
-            let whole = expander.formula(formula)?;
-            let table = &mut expander.table;
+            let (mut table, whole) = Expander::run(formula, graphs)?;
             let off_diagonal = whole.filter_map(|p| (!table.get(p).is_diagonal()).then_some(p));
             let diagonal = whole.filter_map(|p| table.parallel(p, PatternId::IDENTITY));
-            let (off_diagonal, diagonal) = (listed(table, &off_diagonal), listed(table, &diagonal));
+            let (off_diagonal, diagonal) =
+                (listed(&table, &off_diagonal), listed(&table, &diagonal));
             Ok(Self { off_diagonal, diagonal })
         })
     }
@@ -68,8 +67,7 @@ impl Expansion {
         bounded(|| {
             let [mut plain, mut weighted] =
                 [false, true].map(|weighted| PatternTable::new(Graphs { directed, weighted }));
-            let terms = self.off_diagonal.iter().chain(&self.diagonal).cloned();
-            let mut rest: Combination = terms.map(|(p, c)| (plain.intern(p), c.into())).collect();
+            let mut rest = plain.combination(self.off_diagonal.iter().chain(&self.diagonal));
             let mut sum = Combination::default();
             // Only a pattern's own one-to-one maps hold it, once the larger ones are taken away.
             while let Some((id, c)) =
@@ -108,10 +106,8 @@ impl Expansion {
 /// [`Expansion`] tells the diagonal from the other entries instead.
 pub fn expand(formula: &Formula, directed: bool) -> Result<Vec<(Pattern, Rational)>, Error> {
     bounded(|| {
-        let mut expander =
-            Expander { table: PatternTable::new(Graphs::simple(directed)), joins: 0 };
-        let whole = expander.formula(formula)?;
-        Ok(listed(&expander.table, &whole))
+        let (table, whole) = Expander::run(formula, Graphs::simple(directed))?;
+        Ok(listed(&table, &whole))
     })
 }
 
@@ -123,8 +119,7 @@ pub fn expand_target(
     let expansion = Expansion::of_any_target(target, directed)?;
     bounded(|| {
         let mut table = PatternTable::new(Graphs::simple(directed));
-        let terms = expansion.off_diagonal.into_iter().chain(expansion.diagonal);
-        let mut whole: Combination = terms.map(|(p, c)| (table.intern(p), c.into())).collect();
+        let mut whole = table.combination(expansion.off_diagonal.iter().chain(&expansion.diagonal));
         if !target.is_diagonal() {
             let spill = whole.filter_map(|p| table.parallel(p, PatternId::IDENTITY));
             whole = whole.plus(&Number::MINUS_ONE, &spill);
@@ -148,18 +143,20 @@ struct Expander {
 }
 
 impl Expander {
-    fn formula(&mut self, formula: &Formula) -> Result<Combination, Error> {
+    /// The formula's value, and the table of its patterns.
+    fn run(formula: &Formula, graphs: Graphs) -> Result<(PatternTable, Combination), Error> {
+        let mut expander = Self { table: PatternTable::new(graphs), joins: 0 };
         let mut values: Vec<Combination> = Vec::with_capacity(formula.operations().len());
         for node in formula.operations() {
             let operands: Vec<_> = node.operands().iter().map(|x| &values[x.index()]).collect();
-            self.charge(node, &operands)?;
-            let value = self.apply(node, &operands);
-            if self.table.stored > MAX_STORED {
+            expander.charge(node, &operands)?;
+            let value = expander.apply(node, &operands);
+            if expander.table.stored > MAX_STORED {
                 return Err(Error::ExpansionTooLarge);
             }
             values.push(value);
         }
-        Ok(values.swap_remove(formula.root().index()))
+        Ok((expander.table, values.swap_remove(formula.root().index())))
     }
 
     /// Refuses a step that would pass a limit, before any of its work is done.

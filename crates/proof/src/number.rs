@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Div, Mul, Neg};
 
-use grl_formula::Rational;
+use grl_formula::{Id, Node, Rational};
 use num_integer::Integer;
 use num_traits::ToPrimitive;
 
@@ -67,6 +67,14 @@ impl Number {
             Self::Big(big) => (**big).clone(),
         }
     }
+}
+
+/// The sum of some terms, with the first positive one in front.
+pub(crate) fn sum(mut terms: Vec<(Number, Id)>) -> Node {
+    if let Some(positive) = terms.iter().position(|term| !term.0.is_negative()) {
+        terms[..=positive].rotate_right(1);
+    }
+    Node::Sum(terms.iter().map(|(c, id)| (c.to_rational(), *id)).collect())
 }
 
 impl From<Rational> for Number {

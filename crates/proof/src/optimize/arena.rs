@@ -31,9 +31,7 @@ impl Arena {
 
     /// Takes in patterns that are wanted.
     pub fn intern(&mut self, terms: &[(Pattern, Rational)]) -> Combination {
-        let terms = terms.iter().cloned();
-        let sum: Combination =
-            terms.map(|(pattern, c)| (self.anatomy.table.intern(pattern), c.into())).collect();
+        let sum = self.anatomy.table.combination(terms);
         self.widest =
             sum.patterns().map(|id| self.anatomy.breadth(id)).fold(self.widest, Breadth::max);
         sum

@@ -8,16 +8,16 @@ use rustc_hash::FxHashMap;
 
 use crate::anatomy::Factors;
 use crate::combination::Combination;
-use crate::number::Number;
+use crate::number::{self, Number};
 use crate::optimize::arena::Arena;
 use crate::optimize::choices::{Choices, Question, Trace};
 use crate::table::PatternId;
 
 /// How what is not free gets built. Building it asks the draft for smaller parts in turn, so this
-/// trait is where that recursion closes, and no part of the planner needs to know a later one.
-pub(super) trait Recipes {
-    fn link(&self, draft: &mut Draft, link: PatternId) -> Id;
-    fn combination(&self, draft: &mut Draft, demand: &Combination) -> Id;
+/// is where that recursion closes, and no part of the planner needs to know a later one.
+pub(super) struct Recipes {
+    pub link: fn(&mut Draft, PatternId) -> Id,
+    pub combination: fn(&mut Draft, &Combination) -> Id,
 }
 
 /// The products and einsums of a plan that are not a single link, and their transposes.
@@ -29,7 +29,7 @@ pub(super) struct Products {
 
 pub(super) struct Draft<'a> {
     pub arena: &'a mut Arena,
-    recipes: &'a dyn Recipes,
+    recipes: Recipes,
     choices: &'a Choices,
     pub trace: Trace,
     pub builder: Builder,
@@ -43,7 +43,7 @@ pub(super) struct Draft<'a> {
 
 impl<'a> Draft<'a> {
     /// A draft that knows only the adjacency matrix.
-    pub fn new(arena: &'a mut Arena, recipes: &'a dyn Recipes, choices: &'a Choices) -> Self {
+    pub fn new(arena: &'a mut Arena, recipes: Recipes, choices: &'a Choices) -> Self {
         let (trace, builder, known_links, freedom, patterns, sums, products) = Default::default();
         let mut draft = Self {
             arena,
@@ -64,7 +64,7 @@ impl<'a> Draft<'a> {
 
     /// The node of any combination, which is built now if need be.
     pub fn combination(&mut self, demand: &Combination) -> Id {
-        self.recipes.combination(self, demand)
+        (self.recipes.combination)(self, demand)
     }
 
     /// One of `ranked`: the first unless the search has chosen otherwise.
@@ -111,7 +111,7 @@ impl<'a> Draft<'a> {
     pub fn link(&mut self, link: PatternId) -> Id {
         if !self.is_known(link) {
             self.trace.built_links.push(link);
-            let id = self.recipes.link(self, link);
+            let id = (self.recipes.link)(self, link);
             if !self.is_known(link) {
                 self.learn_link(link, id);
             }
@@ -220,12 +220,9 @@ impl<'a> Draft<'a> {
         factors.into_iter().reduce(|x, y| self.add(Node::Hadamard(x, y)))
     }
 
-    pub fn sum(&mut self, mut terms: Vec<(Number, Id)>) -> Id {
-        if let Some(positive) = terms.iter().position(|term| !term.0.is_negative()) {
-            terms[..=positive].rotate_right(1);
-        }
+    pub fn sum(&mut self, terms: Vec<(Number, Id)>) -> Id {
         self.arena.spend(30 * terms.len());
-        self.add(Node::Sum(terms.iter().map(|(c, id)| (c.to_rational(), *id)).collect()))
+        self.add(number::sum(terms))
     }
 
     pub fn add(&mut self, node: Node) -> Id {

@@ -10,7 +10,7 @@ use grl_formula::{Builder, Formula, Id, Indices, Node};
 
 use super::assembly::{Assembly, Matrix, Recipe};
 use crate::error::Error;
-use crate::number::Number;
+use crate::number::{self, Number};
 
 /// The sum of `terms`.
 pub(super) fn write(assembly: &Assembly, terms: Vec<(Number, Matrix)>) -> Result<Formula, Error> {
@@ -85,10 +85,10 @@ impl Writer<'_> {
         let mut sum = self.shared(&others, false);
         if !halves.is_empty() {
             let half = self.shared(&halves, true);
-            let half = self.add_up(half);
+            let half = self.builder.add(number::sum(half));
             sum.extend([half, self.builder.add(Node::Transpose(half))].map(|id| (Number::ONE, id)));
         }
-        self.add_up(sum)
+        self.builder.add(number::sum(sum))
     }
 
     /// Adds a term to `terms`, or its own terms if it is a sum that nothing else uses.
@@ -163,12 +163,5 @@ impl Writer<'_> {
     fn hadamard(&mut self, factors: Vec<Id>) -> Id {
         let product = factors.into_iter().reduce(|x, y| self.builder.add(Node::Hadamard(x, y)));
         product.expect("a term has a factor")
-    }
-
-    fn add_up(&mut self, mut terms: Vec<(Number, Id)>) -> Id {
-        if let Some(positive) = terms.iter().position(|term| !term.0.is_negative()) {
-            terms[..=positive].rotate_right(1);
-        }
-        self.builder.add(Node::Sum(terms.iter().map(|(c, id)| (c.to_rational(), *id)).collect()))
     }
 }
