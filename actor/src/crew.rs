@@ -4,7 +4,7 @@
 
 use std::convert::Infallible;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use grl_descent::Draft;
@@ -17,7 +17,7 @@ use tokio::time::{Instant, sleep, timeout};
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Code, Status};
 
-use crate::outgoing::Sentence;
+use crate::outgoing::{Sentence, lock};
 
 /// How much of a search a crash can lose, beside what the coordinator has not yet stored.
 pub(crate) const SAVE_EVERY: Duration = Duration::from_millis(500);
@@ -28,6 +28,7 @@ const PAUSE_PER_ACTOR: Duration = Duration::from_micros(200);
 /// A search begins alone if the crew has not answered by then.
 const WELCOME: Duration = Duration::from_secs(2);
 
+#[derive(Default)]
 pub(crate) struct Crew {
     /// This actor's digests, and everyone's if it leads.
     board: Mutex<Board>,
@@ -46,17 +47,7 @@ pub(crate) struct Crew {
 
 impl Crew {
     pub fn new(searchers: usize) -> Self {
-        Self {
-            board: Mutex::default(),
-            drafts: Mutex::default(),
-            pinned: Notify::new(),
-            tallies: watch::Sender::default(),
-            leads: watch::Sender::default(),
-            actors: AtomicU32::new(1),
-            searchers,
-            is_unsaved: AtomicBool::new(false),
-            is_unknown: AtomicBool::new(false),
-        }
+        Self { actors: AtomicU32::new(1), searchers, ..Self::default() }
     }
 
     /// Whether anyone would read a digest at once.
@@ -69,18 +60,18 @@ impl Crew {
     }
 
     pub fn pin(&self, digest: Digest) {
-        self.board().pin(digest);
+        lock(&self.board).pin(digest);
         self.is_unsaved.store(true, Ordering::Relaxed);
         self.pinned.notify_one();
     }
 
     pub fn pin_draft(&self, draft: Draft) {
-        self.drafts().pin(draft);
+        lock(&self.drafts).pin(draft);
         self.pinned.notify_one();
     }
 
     pub fn drafts_since(&self, seen: &mut u64) -> Vec<Arc<Draft>> {
-        self.drafts().since(seen)
+        lock(&self.drafts).since(seen)
     }
 
     pub fn tallies(&self) -> watch::Receiver<Option<Arc<Tally>>> {
@@ -135,7 +126,7 @@ impl Crew {
 
     /// Has the closest pool stored. The coordinator ignores all but the lead's.
     pub async fn save(&self, task: &Task) {
-        let Some((sentences, schedule)) = self.board().closest().map(Digest::to_stored) else {
+        let Some((sentences, schedule)) = lock(&self.board).closest().map(Digest::to_stored) else {
             return;
         };
         let sentences = sentences.iter().map(|rules| rules.as_slice().into()).collect();
@@ -155,14 +146,6 @@ impl Crew {
         *self.leads.borrow() == Some(true)
     }
 
-    fn board(&self) -> MutexGuard<'_, Board> {
-        self.board.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn drafts(&self) -> MutexGuard<'_, grl_descent::Board> {
-        self.drafts.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     async fn confer(&self, task: &Task, mut heard: impl FnMut()) -> Result<(), Status> {
         let (notes, stream) = mpsc::channel(1);
         let _ = notes.send(Note { shift: Some(task.shift.clone()), ..Note::default() }).await;
@@ -174,21 +157,20 @@ impl Crew {
                 self.actors.store(notice.size, Ordering::Relaxed);
                 let led = self.leads.send_replace(Some(notice.leads));
                 if led != Some(notice.leads) {
-                    self.drafts().repeat();
+                    lock(&self.drafts).repeat();
                     self.pinned.notify_one();
                 }
                 if led == Some(true) && !notice.leads {
                     // Otherwise it would pass on a pool of another actor as its own.
-                    *self.board() = Board::default();
+                    *lock(&self.board) = Board::default();
                 }
                 if let Some(draft) = Draft::from_bytes(&notice.body) {
-                    self.drafts().receive(draft, notice.leads);
+                    lock(&self.drafts).receive(draft, notice.leads);
                     self.pinned.notify_one();
                 } else if !notice.leads {
-                    let tally = Tally::from_bytes(&notice.body).map(Arc::new);
-                    tally
-                        .into_iter()
-                        .for_each(|tally| drop(self.tallies.send_replace(Some(tally))));
+                    if let Some(tally) = Tally::from_bytes(&notice.body) {
+                        self.tallies.send_replace(Some(Arc::new(tally)));
+                    }
                 } else if let Some(digest) = Digest::from_bytes(&notice.body) {
                     self.pin(digest);
                 }
@@ -216,13 +198,13 @@ impl Crew {
     /// scout's closest digest.
     fn news(&self, task: &Task) -> Vec<u8> {
         if task.best.borrow().is_some() {
-            let draft = self.drafts().news(self.is_lead());
+            let draft = lock(&self.drafts).news(self.is_lead());
             return draft.map(|draft| draft.to_bytes()).unwrap_or_default();
         }
         if !self.is_lead() {
-            return self.board().closest().map(Digest::to_bytes).unwrap_or_default();
+            return lock(&self.board).closest().map(Digest::to_bytes).unwrap_or_default();
         }
-        let Some(tally) = self.board().tally() else { return Vec::new() };
+        let Some(tally) = lock(&self.board).tally() else { return Vec::new() };
         let body = tally.to_bytes();
         self.tallies.send_replace(Some(Arc::new(tally)));
         body

@@ -21,6 +21,10 @@ struct Held {
     incoming: VecDeque<Sentence>,
 }
 
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 /// Adds to a queue that keeps only its newest `limit` items.
 pub(crate) fn keep_newest<T>(
     queue: &mut VecDeque<T>,
@@ -39,42 +43,38 @@ impl Reports {
         }))
     }
 
-    fn held(&self) -> MutexGuard<'_, Held> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     pub fn leave_progress(&self, searcher: usize, progress: SearchProgress) {
-        self.held().progress[searcher] = progress;
+        lock(&self.0).progress[searcher] = progress;
     }
 
     pub fn leave_sentences(&self, sentences: Vec<Sentence>) {
-        keep_newest(&mut self.held().outgoing, sentences, MAX_SHARED);
+        keep_newest(&mut lock(&self.0).outgoing, sentences, MAX_SHARED);
     }
 
     pub fn leave_closest(&self, closest: Closest) {
-        let held = &mut self.held().closest;
+        let held = &mut lock(&self.0).closest;
         if held.as_ref().is_none_or(|held| closest.residual < held.residual) {
             *held = Some(closest);
         }
     }
 
     pub fn deliver(&self, sentences: impl IntoIterator<Item = Sentence>) {
-        keep_newest(&mut self.held().incoming, sentences, MAX_SHARED);
+        keep_newest(&mut lock(&self.0).incoming, sentences, MAX_SHARED);
     }
 
     /// One searcher takes them, and the crew hears of those that it keeps.
     pub fn take_incoming(&self) -> Vec<Sentence> {
-        self.held().incoming.drain(..).collect()
+        lock(&self.0).incoming.drain(..).collect()
     }
 
     pub fn take_outgoing(&self) -> (Vec<Sentence>, Option<Closest>) {
-        let mut held = self.held();
+        let mut held = lock(&self.0);
         (held.outgoing.drain(..).collect(), held.closest.take())
     }
 
     /// The evaluations of all searchers, with the fit of the closest.
     pub fn progress(&self) -> SearchProgress {
-        let held = self.held();
+        let held = lock(&self.0);
         let all = || held.progress.iter().copied();
         let residual = |progress: &SearchProgress| progress.residual.unwrap_or(f64::INFINITY);
         SearchProgress {

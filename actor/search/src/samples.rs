@@ -143,7 +143,7 @@ impl Samples {
             }
             None => {
                 let (count, handy) = (self.blocks_per_shard(HANDIEST_SIZE) * LANES, self.handy());
-                cases.extend(self.given.iter().find(|case| has_signal(case)).cloned());
+                cases.extend(self.given.iter().find(|case| case.has_signal()).cloned());
                 cases.extend(handy.choose_multiple(rng, count - 1).cloned());
             }
         }
@@ -223,7 +223,7 @@ impl Samples {
         let mut blocks: Vec<&[Case]> = self.given.chunks(LANES).collect();
         blocks[..self.handy().len().div_ceil(LANES)].shuffle(&mut Rng::seed_from_u64(deal));
         // Ensures something to fit, where the target is zero on most graphs.
-        if let Some(first) = blocks.iter().position(|cases| cases.iter().any(has_signal)) {
+        if let Some(first) = blocks.iter().position(|cases| cases.iter().any(Case::has_signal)) {
             blocks[..=first].rotate_right(1);
         }
         let blocks = blocks.chunks(self.blocks_per_shard(HANDIEST_SIZE)).nth(index)?;
@@ -288,10 +288,6 @@ fn case(oracle: &Oracle, graph: &Graph) -> Option<Case> {
     Some(Case { graph: small, target: oracle.values(graph).iter().map(|&n| n as f64).collect() })
 }
 
-fn has_signal(case: &Case) -> bool {
-    case.target.iter().any(|&entry| entry != 0.0)
-}
-
 fn is_symmetric(case: &Case) -> bool {
     let n = case.graph.nodes();
     case.graph.pairs().all(|(i, j)| case.target[i * n + j] == case.target[j * n + i])
@@ -303,7 +299,7 @@ fn is_within(case: &Case, support: Support) -> bool {
 }
 
 fn support(cases: &[Case], readout: Readout) -> Support {
-    let is_telling = readout == Readout::Pair && cases.iter().any(has_signal);
+    let is_telling = readout == Readout::Pair && cases.iter().any(Case::has_signal);
     let holds =
         |&support: &Support| is_telling && cases.iter().all(|case| is_within(case, support));
     [Support::Diagonal, Support::Arcs].into_iter().find(holds).unwrap_or(Support::All)

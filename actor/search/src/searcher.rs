@@ -13,7 +13,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use crate::context::Context;
 use crate::crew::{Digest, Tally};
 use crate::paper::PaperSearch;
-use crate::pool::PoolSearch;
+use crate::pool::{self, PoolSearch};
 use crate::round::Round;
 
 enum Search {
@@ -54,7 +54,7 @@ impl Searcher {
                 (context, search)
             }
             _ => {
-                let mut context = Context::new(job, stream, PoolSearch::guidance(job));
+                let mut context = Context::new(job, stream, pool::guidance(job));
                 let search = Search::Pool(Box::new(PoolSearch::new(&mut context)));
                 (context, search)
             }

@@ -226,7 +226,7 @@ fn a_searcher_that_hears_a_crew_catches_up_and_one_that_hears_lies_is_not_misled
     let mut tally = board.tally().unwrap();
     let alone = next_exact(&mut Searcher::new(&job, 1), 300).unwrap().1;
     assert!(rounds(&tally) < alone);
-    for vote in &mut tally.0.votes {
+    for vote in &mut tally.votes {
         (vote.key, vote.support) = (!vote.key, 1e4);
         vote.sentence[0] ^= 1;
     }

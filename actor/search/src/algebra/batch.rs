@@ -18,8 +18,9 @@ pub struct Growth {
 }
 
 /// The entries outside which a target has only zeros.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Support {
+    #[default]
     All,
     Diagonal,
     Arcs,

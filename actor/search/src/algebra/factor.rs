@@ -75,8 +75,15 @@ impl Factor {
         columns.chunks(BLOCK).flat_map(|block| self.add_block(block, gram)).collect()
     }
 
-    /// T times `vectors`: from inner products with the columns to an orthonormal basis.
-    pub fn forward(&self, vectors: MatRef<f64>) -> Mat<f64> {
+    /// `count` vectors in an orthonormal basis of the columns, given the inner `product` of each
+    /// column with each vector.
+    pub fn project(&self, count: usize, product: impl Fn(usize, usize) -> f64) -> Mat<f64> {
+        let products = Mat::from_fn(self.order.len(), count, |k, at| product(self.order[k], at));
+        self.forward(products.as_ref())
+    }
+
+    /// T times `vectors`: from inner products with the columns to that basis.
+    fn forward(&self, vectors: MatRef<f64>) -> Mat<f64> {
         self.by_panels(vectors.ncols(), |result, first, last| {
             let panel = self.upper().submatrix(0, first, last, last - first);
             product(result, panel.transpose(), vectors.subrows(0, last));

@@ -108,9 +108,7 @@ impl Regression {
         let dependent = self.factor.extend(&missing, gram.submatrix(PROBES, PROBES, count, count));
 
         let order = self.factor.order();
-        let products =
-            Mat::from_fn(order.len(), PROBES, |k, probe| gram[(PROBES + order[k], probe)]);
-        let inside = self.factor.forward(products.as_ref());
+        let inside = self.factor.project(PROBES, |member, probe| gram[(PROBES + member, probe)]);
         let coefficients = self.factor.backward(inside.as_ref());
         self.error = (gram[(0, 0)] - dot(inside.col_as_slice(0), inside.col_as_slice(0))).max(0.0);
         (self.coefficients, self.worths) = (vec![0.0; count * PROBES], vec![0.0; count]);
@@ -139,8 +137,7 @@ impl Regression {
                 break;
             }
             let (along, order) = (self.shards.along_residual(), self.factor.order());
-            let products = Mat::from_fn(order.len(), 1, |k, _| along[order[k]]);
-            let step = self.factor.backward(self.factor.forward(products.as_ref()).as_ref());
+            let step = self.factor.backward(self.factor.project(1, |k, _| along[k]).as_ref());
             for (&member, step) in order.iter().zip(step.col_as_slice(0)) {
                 self.coefficients[member] += step;
             }
@@ -234,8 +231,7 @@ impl Regression {
     pub fn coordinates(&self, first: usize) -> Vec<Option<Vec<f64>>> {
         let (order, gram) = (self.factor.order(), self.members());
         let count = gram.ncols() - first;
-        let products = Mat::from_fn(order.len(), count, |k, new| gram[(order[k], first + new)]);
-        let inside = self.factor.forward(products.as_ref());
+        let inside = self.factor.project(count, |member, new| gram[(member, first + new)]);
         let coefficients = self.factor.backward(inside.as_ref());
         let of = |new: usize| {
             let (length, inside) = (gram[(first + new, first + new)], inside.col_as_slice(new));

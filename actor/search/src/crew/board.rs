@@ -19,7 +19,7 @@ pub struct Board {
 }
 
 /// The sentences that a crew supports most. Its mark is that of the closest pool.
-pub struct Tally(pub(crate) Digest);
+pub type Tally = Digest;
 
 /// How much the votes of a pool count, beside those of the closest.
 pub fn say(residual: f32, closest: f32) -> f32 {
@@ -55,23 +55,7 @@ impl Board {
         sums.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         let best = sums.into_iter().take(2 * closest.votes.len().min(4096) + 64);
         let votes = best.map(|(support, vote)| Vote { support, ..vote.clone() }).collect();
-        Some(Tally(Digest { mark: closest.mark, votes }))
-    }
-}
-
-impl Tally {
-    pub fn to_bytes(&self) -> Vec<u8> {
-        self.0.to_bytes()
-    }
-
-    /// `None` for bytes that are damaged or of another version.
-    pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
-        Digest::from_bytes(bytes).map(Self)
-    }
-
-    /// What a reader's own pool has added to a member's support.
-    pub(crate) fn own_say(&self, residual: f32) -> f32 {
-        say(residual, self.0.mark.residual)
+        Some(Digest { mark: closest.mark, votes })
     }
 }
 
@@ -93,7 +77,7 @@ mod tests {
         for digest in [digest(1, 0.1, &[1, 2]), digest(2, 0.1, &[2]), digest(3, 0.9, &[3])] {
             board.pin(digest);
         }
-        let keys: Vec<u64> = board.tally().unwrap().0.votes.iter().map(|vote| vote.key).collect();
+        let keys: Vec<u64> = board.tally().unwrap().votes.iter().map(|vote| vote.key).collect();
         assert_eq!(keys, [2, 1, 3]);
     }
 

@@ -9,5 +9,5 @@ mod board;
 mod digest;
 mod wire;
 
-pub use board::{Board, Tally};
+pub use board::{Board, Tally, say};
 pub use digest::{Digest, Mark, Vote};

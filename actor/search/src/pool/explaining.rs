@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::features::{Situation, Stage, Standing};
-use super::frontier::{EntryId, Scoring};
+use super::features::{Situation, Stage};
+use super::frontier::{EntryId, Scoring, Standing};
 use super::guide::{Guide, Scored};
 use super::members::Member;
 use super::schedule::Schedule;
@@ -43,7 +43,7 @@ const IN_DOUBT: f64 = 4.0;
 /// A sentence with what the screen made of it.
 pub struct Candidate {
     pub member: Member,
-    scoring: Scoring,
+    standing: Standing,
     /// The logarithm of its odds of being needed.
     score: f32,
 }
@@ -121,8 +121,13 @@ impl Explaining<'_> {
             if !screening.is_some_and(|screening| values.insert(screening.value)) {
                 continue;
             }
-            if scoring.strength > 0.0 {
-                candidates.push(Candidate { score: self.score(&member, scoring), member, scoring });
+            let standing = scoring.standing;
+            if standing.strength > 0.0 {
+                candidates.push(Candidate {
+                    score: self.score(&member, standing),
+                    member,
+                    standing,
+                });
             } else {
                 self.in_span.push(member);
             }
@@ -132,10 +137,10 @@ impl Explaining<'_> {
     }
 
     /// Evidence, cost, and the weight of the branches that lead to it.
-    fn score(&self, member: &Member, scoring: Scoring) -> f32 {
+    fn score(&self, member: &Member, standing: Standing) -> f32 {
         let discount = self.context.job.spec().pool.discount.ln() as f32 * DISCOUNTING;
         let weight = member.entry.map_or(0.0, |id| self.state.frontier.weight(id));
-        (scoring.strength / USUAL_STRENGTH).ln()
+        (standing.strength / USUAL_STRENGTH).ln()
             + discount * (self.state.terms.get(member.term).cost - USUAL_COST)
             + self.schedule.tuning.prior * (weight * 50.0 + 0.01).ln()
     }
@@ -146,14 +151,14 @@ impl Explaining<'_> {
         let places = candidates.iter().enumerate();
         let places = places.filter_map(|(k, it)| Some((k, (it.member.entry?, it.score))));
         let (places, mut scored): (Vec<usize>, Vec<Scored>) = places.unzip();
-        let standings: Vec<Standing> = places.iter().map(|&k| candidates[k].standing()).collect();
+        let standings: Vec<Standing> = places.iter().map(|&k| candidates[k].standing).collect();
         let rng = &mut self.context.rng;
         self.guide.judge(Stage::Shortlist, &mut scored, &standings, frontier, rng);
         for (k, (_, odds)) in places.into_iter().zip(scored) {
             candidates[k].score += SHORTLIST_SAY * (odds - candidates[k].score.clamp(-12.0, 12.0));
         }
         for it in &mut *candidates {
-            it.score += it.scoring.strength.min(1e3) / self.schedule.tuning.evidence;
+            it.score += it.standing.strength.min(1e3) / self.schedule.tuning.evidence;
             it.score = self.advice.raise(&it.member, it.score);
             // Another sentence for a member's diagram can only stand in for smaller ones.
             if it.member.entry.is_some_and(|id| frontier[id].is_member) {
@@ -193,7 +198,7 @@ impl Explaining<'_> {
 
         let prices = self.prices();
         let dropped = self.state.pool.fit.weakest(&prices, self.state.pool.room());
-        let bench = others.iter().take(BENCH).map(|it| (it.member.clone(), it.standing()));
+        let bench = others.iter().take(BENCH).map(|it| (it.member.clone(), it.standing));
         self.state.bench = bench.collect();
         self.note_refusals(&dropped);
         self.state.remove(dependent.into_iter().chain(dropped.into_iter().map(|it| it.0)));
@@ -207,19 +212,13 @@ impl Explaining<'_> {
         let (state, Situation { round, residual, equations, .. }) = (&mut *self.state, self.now);
         for (place, &(member, worth)) in dropped.iter().rev().enumerate() {
             let strength = (worth * equations as f64) as f32;
-            let coefficient = state.standing(member, equations).coefficient;
+            let standing = Standing { strength, age: 0, ..state.standing(member, equations) };
             let member = &state.pool.members[member];
             if let Some(entry) = member.entry.map(|id| &mut state.frontier[id]) {
                 entry.refusals = entry.refusals.saturating_add(1);
-                entry.scoring = entry.scoring.map(|old| Scoring {
-                    strength,
-                    coefficient,
-                    round,
-                    residual,
-                    ..old
-                });
+                entry.scoring =
+                    entry.scoring.map(|old| Scoring { standing, round, residual, ..old });
             }
-            let standing = Standing { strength, coefficient, age: 0 };
             state.bench.extend((place < BENCH).then(|| (member.clone(), standing)));
         }
     }
@@ -257,11 +256,5 @@ impl Explaining<'_> {
             }
         }
         prices
-    }
-}
-
-impl Candidate {
-    fn standing(&self) -> Standing {
-        Standing { strength: self.scoring.strength, coefficient: self.scoring.coefficient, age: 0 }
     }
 }

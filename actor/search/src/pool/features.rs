@@ -7,7 +7,7 @@ use std::f32::consts::{LN_2, SQRT_2};
 
 use grl_gramformer::Features;
 
-use super::frontier::{Branch, EntryId, Frontier};
+use super::frontier::{Branch, EntryId, Frontier, Standing};
 use crate::diagram::Edit;
 
 /// The three questions that are asked about a diagram.
@@ -19,16 +19,6 @@ pub enum Stage {
     Shortlist,
     /// With its coefficient known, should it stay?
     Keep,
-}
-
-/// How a sentence stands in the fit, or would stand if it joined.
-#[derive(Clone, Copy, Default)]
-pub struct Standing {
-    /// How many times more of the error it removes than chance would.
-    pub strength: f32,
-    pub coefficient: f32,
-    /// Rounds as a member, counted from 1.
-    pub age: u32,
 }
 
 /// What holds for a whole round.
@@ -166,11 +156,7 @@ pub fn of_candidate(
     }
     let degrees = entry.diagram.neighbours().map(u16::count_ones);
     let (nodes, edges) = (entry.diagram.nodes(), entry.diagram.edges());
-    let looked = entry.scoring.map(|x| Standing {
-        strength: x.strength,
-        coefficient: x.coefficient,
-        age: 0,
-    });
+    let looked = entry.scoring.map(|scoring| scoring.standing);
     let head = [score, (stage == Stage::Draw).into(), (stage == Stage::Keep).into()];
     let own = [
         (frontier.max_edges() as f32 - edges as f32) / 2.0,

@@ -14,13 +14,22 @@ pub type EntryId = u32;
 const EDITS: usize = Edit::ALL.len();
 const END: u32 = u32::MAX;
 
+/// How a sentence stands in the fit, or would stand if it joined.
+#[derive(Clone, Copy, Default)]
+pub struct Standing {
+    /// How many times more of the error it removes than chance would.
+    pub strength: f32,
+    pub coefficient: f32,
+    /// Rounds as a member, counted from 1.
+    pub age: u32,
+}
+
 /// The last time that a diagram was scored.
 #[derive(Clone, Copy)]
 pub struct Scoring {
     pub round: u32,
-    /// How many times more of the error it would have removed than chance does.
-    pub strength: f32,
-    pub coefficient: f32,
+    /// How it would have stood, had it joined.
+    pub standing: Standing,
     pub novelty: f32,
     /// The pool's residual at the time.
     pub residual: f32,
@@ -56,6 +65,7 @@ pub struct Branch {
     pub weight: f32,
 }
 
+#[derive(Default)]
 pub struct Frontier {
     support: Support,
     max_edges: usize,
@@ -76,7 +86,7 @@ impl Scoring {
         let strength = outside.map_or(0.0, |screening| screening.share * equations as f32);
         let (coefficient, novelty) =
             screening.map_or((0.0, 0.0), |it| (it.coefficient, it.novelty));
-        Self { round, strength, coefficient, novelty, residual }
+        Self { round, standing: Standing { strength, coefficient, age: 0 }, novelty, residual }
     }
 }
 
@@ -108,16 +118,7 @@ impl Entry {
 
 impl Frontier {
     pub fn new(support: Support, max_edges: usize) -> Self {
-        Self {
-            support,
-            max_edges,
-            entries: Vec::new(),
-            ids: FxHashMap::default(),
-            links: Vec::new(),
-            weights: Vec::new(),
-            firsts: Vec::new(),
-            steps: Vec::new(),
-        }
+        Self { support, max_edges, ..Self::default() }
     }
 
     pub fn len(&self) -> usize {

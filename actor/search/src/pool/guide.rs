@@ -11,8 +11,8 @@ use grl_job::{Job, Policy};
 use rand::Rng as _;
 use rayon::prelude::*;
 
-use super::features::{self, Situation, Stage, Standing};
-use super::frontier::{Branch, EntryId, Frontier};
+use super::features::{self, Situation, Stage};
+use super::frontier::{Branch, EntryId, Frontier, Standing};
 use super::hindsight::{Judgement, LessonQueue};
 use super::tuning::Tuning;
 use crate::Rng;
@@ -47,6 +47,7 @@ const NOISE_LEFT: f32 = 0.59;
 /// A diagram with the logarithm of its odds, or of anything that orders it as they do.
 pub type Scored = (EntryId, f32);
 
+#[derive(Default)]
 pub struct Guide {
     policy: Policy,
     critic: Option<Critic>,
@@ -65,17 +66,8 @@ pub struct Guide {
 impl Guide {
     pub fn new(job: &Job) -> Self {
         let lesson_rate = if job.learns() { job.spec().training.lesson_rate } else { 0.0 };
-        Self {
-            policy: job.spec().policy,
-            critic: None,
-            lesson_queue: LessonQueue::new(lesson_rate),
-            tallies: [[0.0; 2]; EDITS],
-            now: Situation::default(),
-            branches: Vec::new(),
-            features: Vec::new(),
-            readings: None,
-            glimpses: 0,
-        }
+        let lesson_queue = LessonQueue::new(lesson_rate);
+        Self { policy: job.spec().policy, lesson_queue, ..Self::default() }
     }
 
     pub fn set_model(&mut self, model: &Gramformer) {
@@ -270,7 +262,7 @@ impl Guide {
         frontier[id].scoring.map_or(1.0, |scoring| {
             let fall = (scoring.residual / self.now.residual).max(1.0).ln();
             let change = fall + CHANGE_PER_ROUND * (self.now.round - scoring.round) as f32;
-            let promise = RETRY + RETRY_PER_STRENGTH * scoring.strength.min(20.0);
+            let promise = RETRY + RETRY_PER_STRENGTH * scoring.standing.strength.min(20.0);
             (change - LEAST_CHANGE).clamp(0.0, 2.0) * promise
                 / (1.0 + 0.5 * f32::from(frontier[id].refusals))
         })

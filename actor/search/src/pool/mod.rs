@@ -18,3 +18,4 @@ mod templates;
 mod tuning;
 
 pub use search::PoolSearch;
+pub use templates::guidance;

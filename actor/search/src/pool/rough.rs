@@ -95,11 +95,9 @@ impl<'a> Remainder<'a> {
     fn new((gram, along, error): Products<'a>, chosen: &[usize]) -> Self {
         let mut factor = Factor::default();
         factor.extend(chosen, gram);
-        let (order, members) = (factor.order(), 0..along.len());
-        let inside = Mat::from_fn(order.len(), along.len(), |unit, k| gram[(order[unit], k)]);
-        let inside = factor.forward(inside.as_ref());
-        let shares = Mat::from_fn(order.len(), 1, |unit, _| along[order[unit]]);
-        let shares = factor.forward(shares.as_ref());
+        let members = 0..along.len();
+        let inside = factor.project(along.len(), |chosen, k| gram[(chosen, k)]);
+        let shares = factor.project(1, |chosen, _| along[chosen]);
         let (member, target) = (|k| inside.col_as_slice(k), shares.col_as_slice(0));
         Self {
             lengths: members.clone().map(|k| gram[(k, k)] - dot(member(k), member(k))).collect(),

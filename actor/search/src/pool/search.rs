@@ -15,7 +15,7 @@ use super::rough::ShortFits;
 use super::schedule::Schedule;
 use super::sharing::{self, Advice};
 use super::state::State;
-use super::templates::{self, Templates};
+use super::templates::Templates;
 use super::tuning::Tuning;
 use crate::Sentence;
 use crate::algebra::Batch;
@@ -23,7 +23,6 @@ use crate::context::Context;
 use crate::crew::{Digest, Mark, Tally};
 use crate::rational::SentenceSum;
 use crate::round::Round;
-use crate::tree::Selection;
 
 const MAX_OFFERS: usize = 8192;
 /// A member that stays this many rounds has proved its use.
@@ -67,10 +66,6 @@ pub struct PoolSearch {
 }
 
 impl PoolSearch {
-    pub fn guidance(job: &Job) -> (Selection, Vec<f32>) {
-        templates::guidance(job)
-    }
-
     pub fn new(context: &mut Context) -> Self {
         let schedule = Schedule::new(&context.job, context.samples.likely_edges());
         let unseen =
@@ -132,10 +127,10 @@ impl PoolSearch {
 
     pub fn hear(&mut self, tally: &Tally, job: &Job) {
         // Once one searcher has a formula, the others do better to look for another.
-        if tally.0.residual() == 0.0 {
+        if tally.residual() == 0.0 {
             return self.advice = Advice::default();
         }
-        self.schedule.allow(tally.0.mark.edges.into());
+        self.schedule.allow(tally.mark.edges.into());
         self.advice = Advice::new(tally, &mut self.state, job);
     }
 

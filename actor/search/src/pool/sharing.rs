@@ -3,11 +3,10 @@
 use grl_job::Job;
 use rustc_hash::FxHashMap;
 
-use super::features::Standing;
-use super::frontier::EntryId;
+use super::frontier::{EntryId, Standing};
 use super::members::Member;
 use super::state::State;
-use crate::crew::{Tally, Vote};
+use crate::crew::{Tally, Vote, say};
 
 /// Advised diagrams that a round scores for each draw of its own, and that it reopens.
 const NEWS_PER_DRAW: f64 = 2.43;
@@ -41,7 +40,7 @@ pub fn votes(state: &State) -> Vec<Vote> {
 impl Advice {
     pub fn new(tally: &Tally, state: &mut State, job: &Job) -> Self {
         let mut advice = Self::default();
-        for Vote { key, support, sentence } in &tally.0.votes {
+        for Vote { key, support, sentence } in &tally.votes {
             let known = state.frontier.find(*key).filter(|&id| state.frontier[id].is_worded());
             let id = known.or_else(|| {
                 job.check_sentence(sentence).ok()?;
@@ -54,12 +53,13 @@ impl Advice {
                 advice.ranked.push(id);
             }
         }
-        let (equations, say) =
-            (state.pool.chances(), tally.own_say(state.pool.fit.residual() as f32));
+        // The tally holds the votes of this pool too.
+        let own_say = say(state.pool.fit.residual() as f32, tally.mark.residual);
+        let equations = state.pool.chances();
         for (k, member) in state.pool.members.iter().enumerate() {
             if let Some(support) = member.entry.and_then(|id| advice.supports.get_mut(&id)) {
-                *support = (*support - say * Vote::support(state.standing(k, equations).strength))
-                    .max(0.0);
+                let own = own_say * Vote::support(state.standing(k, equations).strength);
+                *support = (*support - own).max(0.0);
             }
         }
         advice

@@ -2,8 +2,7 @@
 
 use grl_job::Job;
 
-use super::features::Standing;
-use super::frontier::{EntryId, Frontier};
+use super::frontier::{EntryId, Frontier, Standing};
 use super::members::{Member, Pool};
 use super::schedule::Schedule;
 use super::templates::Template;
