@@ -1,4 +1,3 @@
-use crate::cluster::config::Config;
 use crate::cluster::flags::{Common, MemberFlags, Threads};
 use crate::cluster::process;
 use crate::failure::Outcome;
@@ -23,7 +22,6 @@ Examples:
   grl actor --coordinator http://head:7070 --token-file token --threads 8 --exit-when-idle";
 
 pub fn run(args: Args) -> Outcome {
-    let (args, _) = Config::load::<Args>(args.common.config.as_deref())?;
     let options = grl_actor::Options::new(args.member.options()?, args.threads.get());
     process::start_logs(&args.common, process::SERVER)?;
     process::run(async |stop| {

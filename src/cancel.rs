@@ -1,7 +1,6 @@
-use crate::cluster::client::Client;
-use crate::cluster::config::Config;
-use crate::cluster::flags::{Common, Remote, SHORT_PATIENCE};
-use crate::cluster::{process, to_json};
+use crate::cluster::client::{Client, ask};
+use crate::cluster::flags::{Common, Remote};
+use crate::cluster::to_json;
 use crate::failure::{Answer, Outcome, print};
 
 /// Ends a queued or running job, which keeps what it has found
@@ -20,16 +19,9 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Outcome {
-    let (args, _) = Config::load::<Args>(args.common.config.as_deref())?;
-    process::start_logs(&args.common, process::CLIENT)?;
-    process::run(async |stop| {
-        let client = Client(args.remote.link(SHORT_PATIENCE)?);
-        let Some(job) = stop.run_until_cancelled(client.cancel(&args.job)).await.transpose()?
-        else {
-            return Ok(Answer::No);
-        };
-        let line = format!("{}: {}, {}\n", job.id, job.state(), job.status_word());
-        print(if args.json { to_json(&job) } else { line })?;
-        Ok(Answer::Yes)
-    })
+    let cancel = async |client: Client| Ok(client.cancel(&args.job).await?);
+    let Some(job) = ask(&args.remote, &args.common, cancel)? else { return Ok(Answer::No) };
+    let line = format!("{}: {}, {}\n", job.id, job.state(), job.status_word());
+    print(if args.json { to_json(&job) } else { line })?;
+    Ok(Answer::Yes)
 }

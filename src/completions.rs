@@ -1,6 +1,5 @@
 use clap_complete::Shell;
 
-use crate::command_line;
 use crate::failure::{Answer, Outcome, print};
 
 /// Prints a script that completes grl's commands and flags in a shell
@@ -16,10 +15,10 @@ Examples:
   source <(grl completions bash)
   grl completions fish > ~/.config/fish/completions/grl.fish";
 
-pub fn run(args: Args) -> Outcome {
+pub fn run(args: Args, mut command: clap::Command) -> Outcome {
     // Given stdout itself, the generator panics when the reader has left.
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut command_line::definition(), "grl", &mut script);
+    clap_complete::generate(args.shell, &mut command, "grl", &mut script);
     print(String::from_utf8_lossy(&script))?;
     Ok(Answer::Yes)
 }

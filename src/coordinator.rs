@@ -5,7 +5,6 @@ use clap::builder::BoolishValueParser;
 use grl_coordinator::{Coordinator, HttpListener, Options, RedisOptions, Storage};
 use grl_proto::{Listener, Security};
 
-use crate::cluster::config::Config;
 use crate::cluster::flags::{self, Common, Identity, LONG_PATIENCE, NetworkFlags};
 use crate::cluster::process;
 use crate::failure::{Answer, Failure, Outcome};
@@ -50,7 +49,6 @@ Examples:
   grl coordinator --listen 0.0.0.0:7070 --token-file token --redis redis://db:6379";
 
 pub fn run(args: Args) -> Outcome {
-    let (args, _) = Config::load::<Args>(args.common.config.as_deref())?;
     let security = args.identity.add_to(args.network.security()?)?;
     let storage = args.storage(&security)?;
     process::start_logs(&args.common, process::SERVER)?;

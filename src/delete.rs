@@ -2,10 +2,9 @@ use std::collections::BTreeSet;
 
 use grl_proto::v1::Job;
 
-use crate::cluster::client::Client;
-use crate::cluster::config::Config;
-use crate::cluster::flags::{Common, Remote, SHORT_PATIENCE};
-use crate::cluster::{one_line, process, to_json};
+use crate::cluster::client::{Client, ask};
+use crate::cluster::flags::{Common, Remote};
+use crate::cluster::{one_line, to_json};
 use crate::failure::{Answer, Failure, Outcome, print};
 
 /// Removes jobs that have ended from a cluster's store, with their formulae and weights
@@ -28,20 +27,14 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Outcome {
-    let (args, _) = Config::load::<Args>(args.common.config.as_deref())?;
-    process::start_logs(&args.common, process::CLIENT)?;
-    process::run(async |stop| {
-        let Some(jobs) = stop.run_until_cancelled(delete(&args)).await.transpose()? else {
-            return Ok(Answer::No);
-        };
-        let line = |job: &Job| format!("{}: deleted {}\n", job.id, one_line(&job.name));
-        print(if args.json { to_json(&jobs) } else { jobs.iter().map(line).collect() })?;
-        Ok(Answer::Yes)
-    })
+    let deleted = ask(&args.remote, &args.common, async |client| delete(client, &args).await)?;
+    let Some(jobs) = deleted else { return Ok(Answer::No) };
+    let line = |job: &Job| format!("{}: deleted {}\n", job.id, one_line(&job.name));
+    print(if args.json { to_json(&jobs) } else { jobs.iter().map(line).collect() })?;
+    Ok(Answer::Yes)
 }
 
-async fn delete(args: &Args) -> Result<Vec<Job>, Failure> {
-    let client = Client(args.remote.link(SHORT_PATIENCE)?);
+async fn delete(client: Client, args: &Args) -> Result<Vec<Job>, Failure> {
     let mut jobs = Vec::new();
     if args.ended {
         jobs.extend(client.jobs().await?.into_iter().filter(|job| job.state().has_ended()));

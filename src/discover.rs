@@ -55,10 +55,9 @@ Examples:
   grl discover --target path:6 --cost terms --time-limit 20s
   grl discover --target data:examples.jsonl --grammar my.cfg";
 
-pub fn run(args: Args) -> Outcome {
-    let (args, config) = Config::load::<Args>(args.common.config.as_deref())?;
+pub fn run(args: Args, config: &Config) -> Outcome {
     process::start_logs(&args.common, process::CLIENT)?;
-    let plan = SearchPlan::new(&args.search, &config)?;
+    let plan = SearchPlan::new(&args.search, config)?;
     process::run(async |stop| discover(&args, &plan, &stop).await)
 }
 

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 use grl_learner::{Device, Options};
 use grl_proto::Listener;
 
-use crate::cluster::config::Config;
 use crate::cluster::flags::{self, Common, Identity, MemberFlags};
 use crate::cluster::process;
 use crate::failure::{Answer, Outcome, print, tell};
@@ -46,7 +45,6 @@ Examples:
   grl learner --benchmark --device cuda";
 
 pub fn run(args: Args) -> Outcome {
-    let (args, _) = Config::load::<Args>(args.common.config.as_deref())?;
     if args.benchmark {
         process::start_logs(&args.common, process::CLIENT)?;
         return benchmark(args.device);

@@ -9,7 +9,6 @@ mod attribute_flags;
 mod cancel;
 mod catalogue;
 mod cluster;
-mod command_line;
 mod compare;
 mod completions;
 mod coordinator;
@@ -46,9 +45,10 @@ mod verify;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, FromArgMatches, Parser};
 
-use crate::command_line::CommandLine;
+use crate::cluster::config::Config;
+use crate::failure::{Failure, Outcome};
 
 /// Discovers, proves and runs matrix formulae that count paths and cycles in graphs.
 #[derive(Parser)]
@@ -90,10 +90,13 @@ Exit status: 0 success, 1 refuted or not found, 2 bad usage or input, 3 network 
 /// Runs a command line, whose first word is the program's name.
 #[doc(hidden)]
 pub fn run(words: impl IntoIterator<Item = OsString>) -> ExitCode {
-    let words = words.into_iter().collect();
-    command_line::set(CommandLine { words, definition: Command::command });
-    failure::exit_code(match Command::parse_from(command_line::words()) {
-        Command::Discover(args) => discover::run(args),
+    failure::exit_code(dispatch(&Vec::from_iter(words)))
+}
+
+fn dispatch(words: &[OsString]) -> Outcome {
+    let (matches, config) = Config::load(Command::command, words)?;
+    match Command::from_arg_matches(&matches).map_err(Failure::input)? {
+        Command::Discover(args) => discover::run(args, &config),
         Command::Verify(args) => verify::run(args),
         Command::Derive(args) => derive::run(args),
         Command::Optimize(args) => optimize::run(args),
@@ -107,7 +110,7 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::Coordinator(args) => coordinator::run(args),
         Command::Learner(args) => learner::run(args),
         Command::Actor(args) => actor::run(args),
-        Command::Submit(args) => submit::run(args),
+        Command::Submit(args) => submit::run(args, &config),
         Command::Status(args) => status::run(args),
         Command::Records(args) => records::run(args),
         Command::Cancel(args) => cancel::run(args),
@@ -115,6 +118,6 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::Train(args) => train::run(args),
         Command::Compare(args) => compare::run(args),
         Command::Report(args) => report::run(args),
-        Command::Completions(args) => completions::run(args),
-    })
+        Command::Completions(args) => completions::run(args, Command::command()),
+    }
 }

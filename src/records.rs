@@ -9,11 +9,10 @@ use grl_proto::v1::{FrontEntry, ListRecordsRequest, Record, RecordHolder};
 use grl_target::AnyTarget;
 use serde::Serialize;
 
-use crate::cluster::client::Client;
-use crate::cluster::config::Config;
-use crate::cluster::flags::{Common, Remote, SHORT_PATIENCE};
+use crate::cluster::client::ask;
+use crate::cluster::flags::{Common, Remote};
 use crate::cluster::screen::{Sacrifice, Screen, cells};
-use crate::cluster::{one_line, process, to_json};
+use crate::cluster::{one_line, to_json};
 use crate::failure::{Answer, Failure, Outcome, print, tell};
 use crate::formula_file::graphs;
 
@@ -134,8 +133,6 @@ fn table(records: &[Shown]) -> String {
 }
 
 pub fn run(args: Args) -> Outcome {
-    let (args, _) = Config::load::<Args>(args.common.config.as_deref())?;
-    process::start_logs(&args.common, process::CLIENT)?;
     let only = args.target.as_ref().zip(args.cost);
     let directed = args.directed || args.target.as_ref().is_some_and(AnyTarget::has_arcs);
     let request = ListRecordsRequest {
@@ -144,11 +141,8 @@ pub fn run(args: Args) -> Outcome {
         cost: args.cost.map(|model| model.to_string()),
         without_formulae: !args.json && only.is_none(),
     };
-    let records = process::run(async |stop| {
-        let client = Client(args.remote.link(SHORT_PATIENCE)?);
-        let interrupted = || Failure::environment("stopped before the coordinator answered");
-        stop.run_until_cancelled(client.records(request)).await.ok_or_else(interrupted)?
-    })?;
+    let records = ask(&args.remote, &args.common, async |client| client.records(request).await)?
+        .ok_or_else(|| Failure::environment("stopped before the coordinator answered"))?;
     let records: Vec<_> = records.into_iter().filter_map(Shown::of).collect();
     match only {
         _ if args.json => print(to_json(&records))?,

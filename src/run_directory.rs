@@ -38,6 +38,7 @@ struct Run {
     fingerprint: String,
 }
 
+#[derive(Default)]
 pub struct RunDirectory {
     path: PathBuf,
     /// The job's name at the coordinator.
@@ -84,13 +85,7 @@ impl RunDirectory {
         let refuse = |what: String| {
             Err(Failure::Input(format!("{} {what}; choose another --out", path.display())))
         };
-        let mut directory = Self {
-            path: path.into(),
-            name: name.into(),
-            resumed: false,
-            differs: false,
-            metrics: None,
-        };
+        let mut directory = Self { path: path.into(), name: name.into(), ..Self::default() };
         [path, &directory.checkpoints()].into_iter().for_each(grl_text::remove_abandoned);
         let (fingerprint, target) = (plan.fingerprint(), plan.job.spec().goal.to_string());
         if let Some(run) = read_json::<Run>(&path.join(RUN))? {
@@ -209,8 +204,9 @@ pub fn read(path: &Path) -> Result<View, Failure> {
         Failure::Input(format!("{} has no {SUMMARY}; give the --out of a search", path.display()))
     })?;
     let mut shown = JobView::default();
-    (shown.errors, shown.descent) = (summary.errors(), summary.descent);
-    (shown.job, shown.front, shown.closest) = (summary.job, summary.front, summary.closest);
+    shown.errors = summary.front.iter().filter_map(|it| Some(it.held_out?.error)).collect();
+    shown.front = summary.front.into_iter().map(|it| it.entry).collect();
+    (shown.job, shown.closest, shown.descent) = (summary.job, summary.closest, summary.descent);
     let metrics = path.join(METRICS);
     if metrics.exists() {
         let text = grl_text::read(&metrics, MAX_BYTES).map_err(Failure::input)?;

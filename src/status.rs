@@ -7,7 +7,6 @@ use grl_proto::v1::{Descent, Job, Member, Role, State};
 use serde::Serialize;
 
 use crate::cluster::client::Client;
-use crate::cluster::config::Config;
 use crate::cluster::flags::{Common, LONG_PATIENCE, Remote, SHORT_PATIENCE};
 use crate::cluster::progress::abbreviate;
 use crate::cluster::screen::{Sacrifice, Screen, cells};
@@ -77,7 +76,6 @@ enum Report {
 }
 
 pub fn run(args: Args) -> Outcome {
-    let (args, _) = Config::load::<Args>(args.common.config.as_deref())?;
     process::start_logs(&args.common, process::CLIENT)?;
     process::run(async |stop| {
         stop.run_until_cancelled(show(&args)).await.transpose()?;
@@ -145,7 +143,7 @@ impl Report {
                 )
             }
             Self::Job(summary) => {
-                let formulae = summary.front.iter().map(|entry| summary.formula_file(entry));
+                let formulae = summary.front.iter().map(|found| summary.formula_file(found));
                 let table = job_table(&[&summary.job], summary.descent.as_slice(), screen);
                 let history = cost_history::describe(summary, screen);
                 [table].into_iter().chain(history).chain(formulae).collect::<Vec<_>>().join("\n")

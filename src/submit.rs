@@ -12,6 +12,8 @@ use crate::cluster::config::Config;
 use crate::cluster::flags::{Common, LONG_PATIENCE, Remote};
 use crate::cluster::follow::Follower;
 use crate::cluster::plan::SearchPlan;
+use crate::cluster::presenter::Presenter;
+use crate::cluster::progress::Progress;
 use crate::cluster::search_flags::SearchFlags;
 use crate::cluster::{one_line, process, queue, to_json};
 use crate::failure::{Answer, Failure, Outcome, print};
@@ -59,14 +61,13 @@ Examples:
 /// Long enough for a coordinator that starts at the same time, short enough for a mistyped URL.
 const FIRST_PATIENCE: Duration = Duration::from_secs(60);
 
-pub fn run(args: Args) -> Outcome {
-    let (mut args, config) = Config::load::<Args>(args.common.config.as_deref())?;
+pub fn run(mut args: Args, config: &Config) -> Outcome {
     args.search.from_record = args.from_record;
     if args.out.is_some() && !args.wait {
         return Err(Failure::input("--out needs --wait, since the results come at the end"));
     }
     process::start_logs(&args.common, process::CLIENT)?;
-    let mut plan = SearchPlan::new(&args.search, &config)?;
+    let mut plan = SearchPlan::new(&args.search, config)?;
     if let Some(job) = &args.weights_from {
         plan.take_weights_from(job)?;
     }
@@ -116,8 +117,13 @@ async fn submit(args: &Args, plan: &SearchPlan, stop: &CancellationToken) -> Out
     tracing::info!("following job {}", job.id);
     let patience = args.remote.network.patience.unwrap_or(LONG_PATIENCE);
     let follow = async {
-        follower.wait(&args.common, patience).await?;
-        follower.conclude(args.json).await
+        follower.watch(&mut Progress::new(&args.common, plan.job.cost()), patience).await?;
+        // The result is printed first, so that a full disk cannot hide it.
+        let mut presenter = Presenter::new(args.json, args.out.as_deref());
+        let summary = follower.summarize().await?;
+        presenter.print(&summary)?;
+        follower.save(&summary).await?;
+        Ok(presenter.close(&summary, plan))
     };
     stop.run_until_cancelled(follow).await.unwrap_or_else(|| {
         let id = &job.id;

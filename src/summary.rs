@@ -13,63 +13,36 @@ pub const BEST: &str = "best.grl";
 pub const CLOSEST: &str = "closest.grl";
 
 /// A formula's error on the held-out graphs, as a share of the values, and its standard error.
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct HeldOut {
     pub error: f64,
     pub uncertainty: f64,
 }
 
-#[derive(Clone, Default, Serialize, Deserialize)]
-#[serde(from = "Stored", into = "Stored")]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Summary {
+    pub version: u32,
+    #[serde(flatten)]
     pub job: Job,
     /// The exact formulae, cheapest first, or else those that come near the job's data, the
     /// recommended one first.
-    pub front: Vec<FrontEntry>,
-    /// One for each formula, unless they are exact.
-    pub held_out: Vec<HeldOut>,
+    pub front: Vec<Found>,
     pub closest: Option<String>,
     /// How the job has lowered its cost, if it has one.
+    #[serde(flatten)]
     pub descent: Option<Descent>,
     /// The shorter lengths that ran first. The figures above do not include theirs.
     pub curriculum: Vec<Job>,
 }
 
-#[derive(Serialize, Deserialize)]
-struct Stored {
-    version: u32,
+/// A formula of the front.
+#[derive(PartialEq, Serialize, Deserialize)]
+pub struct Found {
     #[serde(flatten)]
-    job: Job,
-    front: Vec<StoredEntry>,
-    closest: Option<String>,
+    pub entry: FrontEntry,
+    /// `None` if it is exact.
     #[serde(flatten)]
-    descent: Option<Descent>,
-    curriculum: Vec<Job>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct StoredEntry {
-    #[serde(flatten)]
-    entry: FrontEntry,
-    #[serde(flatten)]
-    held_out: Option<HeldOut>,
-}
-
-impl From<Summary> for Stored {
-    fn from(Summary { job, front, held_out, closest, descent, curriculum }: Summary) -> Self {
-        let entry =
-            |(place, entry)| StoredEntry { entry, held_out: held_out.get::<usize>(place).copied() };
-        let front = front.into_iter().enumerate().map(entry).collect();
-        Self { version: VERSION, job, front, closest, descent, curriculum }
-    }
-}
-
-impl From<Stored> for Summary {
-    fn from(Stored { job, front, closest, descent, curriculum, .. }: Stored) -> Self {
-        let held_out = front.iter().map_while(|it| it.held_out).collect();
-        let front = front.into_iter().map(|it| it.entry).collect();
-        Self { job, front, held_out, closest, descent, curriculum }
-    }
+    pub held_out: Option<HeldOut>,
 }
 
 impl Summary {
@@ -78,16 +51,10 @@ impl Summary {
         self.descent.as_ref()?.cost.parse().ok()
     }
 
-    /// The held-out error of each formula of the front, or nothing if they are exact.
-    pub fn errors(&self) -> Vec<f64> {
-        self.held_out.iter().map(|it| it.error).collect()
-    }
-
     /// A formula under a comment that says what it is.
-    pub fn formula_file(&self, entry: &FrontEntry) -> String {
-        let held_out = self.front.iter().zip(&self.held_out).find(|(own, _)| *own == entry);
+    pub fn formula_file(&self, Found { entry, held_out }: &Found) -> String {
         let claim = match (held_out, self.job.status()) {
-            (Some((_, HeldOut { error, uncertainty })), _) => format!(
+            (Some(HeldOut { error, uncertainty }), _) => format!(
                 "NOT exact; the error on held-out graphs is {:.2}% ± {:.2}%",
                 100.0 * error,
                 100.0 * uncertainty
@@ -108,7 +75,7 @@ impl Summary {
 
     /// Every formula file that goes with this summary, with its name.
     pub fn formula_files(&self) -> Vec<(String, String)> {
-        let name = |(place, entry): (usize, &FrontEntry)| match (place, entry.bridges) {
+        let name = |(place, Found { entry, .. }): (usize, &Found)| match (place, entry.bridges) {
             (0, _) => BEST.to_owned(),
             (_, 0) => format!("front-{}-dense-{}-terms.grl", entry.dense_products, entry.terms),
             (_, n) => format!(
@@ -116,7 +83,7 @@ impl Summary {
                 entry.dense_products, entry.terms
             ),
         };
-        let texts = self.front.iter().map(|entry| self.formula_file(entry));
+        let texts = self.front.iter().map(|found| self.formula_file(found));
         let mut files: Vec<_> = self.front.iter().enumerate().map(name).zip(texts).collect();
         if let Some(closest) = &self.closest {
             files.push((

@@ -1,8 +1,9 @@
 //! `grl verify`
 
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-use grl_formula::Formula;
+use grl_formula::{Formula, Rational};
 use grl_graph::Graph;
 use grl_job::Miss;
 use grl_proof::{Counterexample, Error, Prover, Verdict};
@@ -100,10 +101,14 @@ fn prove(
             let text = format!("proved: the formula is {target} on every {graphs}\n{costs}\n");
             return Ok(Report { answer: Answer::Yes, text, json });
         }
-        Ok(Verdict::Refuted(found)) => {
-            json["counterexample"] = counterexample_json(&found);
-            counterexample(&found)
-        }
+        Ok(Verdict::Refuted(Counterexample {
+            graph,
+            row,
+            column,
+            formula_value,
+            target_value,
+            ..
+        })) => counterexample(&graph, &[row, column], &formula_value, target_value, &mut json),
         // The expansions differ, which refutes it with or without a graph.
         Err(error @ Error::NoCounterexample(_)) => format!("{error}\n"),
         Err(error) => return Err(formula_file::fault(file, error)),
@@ -138,8 +143,26 @@ fn check(args: &Args, path: &Path) -> Result<Report, Failure> {
     let Miss { origin, graph, nodes, formula_value, target_value, .. } = miss;
     let (graph, error) = (graph.to_graph(!graph.is_symmetric()), examples.error(&formula));
     (json["status"], json["error"]) = (json!("refuted"), json!(error));
+    let evidence = counterexample(&graph, &nodes, &formula_value, target_value, &mut json);
+    json["counterexample"]["origin"] = json!(origin);
+    let text = format!(
+        "refuted: the formula does not give the values of {origin}\n{evidence}\
+         error    {:.2}% of the values, over the whole file\n",
+        100.0 * error,
+    );
+    Ok(Report { answer: Answer::No, text, json })
+}
+
+/// Describes a wrong value, which is for two `nodes`, one or none, and adds it to `json`. There the
+/// values are strings, for a formula's may be a fraction or too large for a JSON reader.
+fn counterexample(
+    graph: &Graph,
+    nodes: &[usize],
+    formula_value: &Rational,
+    target_value: impl Display,
+    json: &mut serde_json::Value,
+) -> String {
     json["counterexample"] = json!({
-        "origin": origin,
         "nodes": graph.nodes(),
         "edges": graph.edge_list().collect::<Vec<_>>(),
         "row": nodes.first(),
@@ -147,45 +170,18 @@ fn check(args: &Args, path: &Path) -> Result<Report, Failure> {
         "formula_value": formula_value.to_string(),
         "target_value": target_value.to_string(),
     });
-    let place = match nodes[..] {
-        [row, column] => format!("entry    ({row}, {column})\n"),
-        [row] => format!("node     {row}\n"),
-        _ => String::new(),
-    };
-    let text = format!(
-        "refuted: the formula does not give the values of {origin}\n{}{place}\
-         formula  {formula_value}\ntarget   {target_value}\n\
-         error    {:.2}% of the values, over the whole file\n",
-        listing(&graph),
-        100.0 * error,
-    );
-    Ok(Report { answer: Answer::No, text, json })
-}
-
-fn listing(graph: &Graph) -> String {
     let joint = if graph.is_directed() { "->" } else { "-" };
     let edges: Vec<_> =
         graph.edge_list().map(|(tail, head)| format!("{tail}{joint}{head}")).collect();
     let edges = if edges.is_empty() { "none".to_owned() } else { edges.join(" ") };
-    format!("nodes    {}, numbered from 0\nedges    {edges}\n", graph.nodes())
-}
-
-fn counterexample(found: &Counterexample) -> String {
-    let Counterexample { graph, row, column, formula_value, target_value, .. } = found;
-    let graph = listing(graph);
+    let place = match nodes {
+        [row, column] => format!("entry    ({row}, {column})\n"),
+        [row] => format!("node     {row}\n"),
+        _ => String::new(),
+    };
     format!(
-        "{graph}entry    ({row}, {column})\nformula  {formula_value}\ntarget   {target_value}\n"
+        "nodes    {}, numbered from 0\nedges    {edges}\n{place}\
+         formula  {formula_value}\ntarget   {target_value}\n",
+        graph.nodes()
     )
-}
-
-/// The values are strings, for a formula's may be a fraction or too large for a JSON reader.
-fn counterexample_json(found: &Counterexample) -> serde_json::Value {
-    json!({
-        "nodes": found.graph.nodes(),
-        "edges": found.graph.edge_list().collect::<Vec<_>>(),
-        "row": found.row,
-        "column": found.column,
-        "formula_value": found.formula_value.to_string(),
-        "target_value": found.target_value.to_string(),
-    })
 }

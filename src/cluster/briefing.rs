@@ -4,7 +4,7 @@
 use std::path::Path;
 
 use grl_catalogue::Source;
-use grl_coordinator::cost::{reached_at, trend, with_unit};
+use grl_coordinator::cost::{catalogued, reached_at, trend, with_unit};
 use grl_formula::{CostModel, Formula, Operation};
 use grl_graph::Target;
 use grl_proto::v1::{Finding, FrontEntry, Job, Origin, State};
@@ -12,7 +12,7 @@ use grl_proto::v1::{Finding, FrontEntry, Job, Origin, State};
 use super::one_line;
 use super::progress::effort;
 use super::screen::{Sacrifice, Screen};
-use crate::summary::{CLOSEST, Summary};
+use crate::summary::{CLOSEST, Found, Summary};
 
 /// The rows that the search's own formulae get in the table.
 const MOST_ROWS: usize = 8;
@@ -34,9 +34,9 @@ impl Briefing<'_> {
         let parts = match self.summary.front.first() {
             Some(best) => vec![
                 self.screen.wrap(&self.finding(best)),
-                if self.is_withheld { String::new() } else { legend(best) },
+                if self.is_withheld { String::new() } else { legend(&best.entry) },
                 self.comparison(),
-                self.screen.wrap(&self.costs(best)),
+                self.screen.wrap(&self.costs(&best.entry)),
                 self.next_steps(),
             ],
             None => vec![self.screen.wrap(&self.miss())],
@@ -44,15 +44,15 @@ impl Briefing<'_> {
         parts.iter().filter(|part| !part.is_empty()).map(|part| format!("\n{part}")).collect()
     }
 
-    fn finding(&self, best: &FrontEntry) -> String {
+    fn finding(&self, best: &Found) -> String {
         let job = &self.summary.job;
         let mut text = format!("Found a formula for {} in {}.", one_line(&job.target), effort(job));
         let graphs = if job.directed { "directed" } else { "undirected" };
-        text += &match (self.summary.errors().first(), job.status()) {
-            (Some(error), _) => format!(
+        text += &match (best.held_out, job.status()) {
+            (Some(held_out), _) => format!(
                 " It is not exact. Its error on graphs that the search never saw is {}, and no \
                  longer formula is clearly better.",
-                percent(*error)
+                percent(held_out.error)
             ),
             (None, Finding::Proved) => {
                 format!(" It is proved, so it holds on every {graphs} graph.")
@@ -62,7 +62,7 @@ impl Briefing<'_> {
         text += &meaning(job);
         text += &self.descent().unwrap_or_default();
         if let Some(file) = self.file.filter(|_| self.is_withheld) {
-            let lines = best.formula.lines().count();
+            let lines = best.entry.formula.lines().count();
             text += &format!(" Its {lines} lines are too many to show, and are in {}.", word(file));
         }
         text
@@ -93,17 +93,16 @@ impl Briefing<'_> {
 
     fn comparison(&self) -> String {
         let Summary { job, front, .. } = self.summary;
-        let errors = self.summary.errors();
         let header = ["  FORMULA", "DENSE PRODUCTS", "ALL PRODUCTS", "TERMS", "BRIDGES", "ERROR"];
         let mut rows = vec![header.map(String::from).to_vec()];
-        let mut add = |name: &str, costs: [u64; 4], error: Option<&f64>| {
+        let mut add = |name: &str, costs: [u64; 4], error: Option<f64>| {
             let mut row = vec![format!("  {name}")];
             row.extend(costs.map(|cost| cost.to_string()));
-            row.push(error.copied().map(percent).unwrap_or_default());
+            row.push(error.map(percent).unwrap_or_default());
             rows.push(row);
         };
-        let shortest = (0..front.len()).min_by_key(|&place| front[place].terms);
-        for (place, entry) in front.iter().enumerate() {
+        let shortest = (0..front.len()).min_by_key(|&place| front[place].entry.terms);
+        for (place, Found { entry, held_out }) in front.iter().enumerate() {
             let which = match place {
                 0 => "this one",
                 _ if Some(place) == shortest => "the shortest",
@@ -112,16 +111,11 @@ impl Briefing<'_> {
             };
             let how = if entry.origin() == Origin::Optimizer { "optimised" } else { "as found" };
             let costs = [entry.dense_products, entry.paper_products, entry.terms, entry.bridges];
-            add(&format!("{which}, {how}"), costs, errors.get(place));
+            add(&format!("{which}, {how}"), costs, held_out.map(|it| it.error));
         }
-        let target = job.target.parse::<Target>().ok();
-        let known = |model| {
-            let entries = grl_catalogue::all_entries(model).into_iter();
-            entries.filter(|it| Some(it.target) == target && it.directed == job.directed)
-        };
-        let mut known_entries: Vec<_> = known(self.summary.cost().unwrap_or_default()).collect();
+        let mut known_entries = catalogued(job, self.summary.cost().unwrap_or_default());
         let terms = |entry: &grl_catalogue::Entry| entry.formula().costs().terms;
-        let shortest = known(CostModel::Terms).min_by_key(terms);
+        let shortest = catalogued(job, CostModel::Terms).into_iter().min_by_key(terms);
         let shortest =
             shortest.filter(|it| known_entries.iter().all(|other| terms(it) < terms(other)));
         let shortest_text = shortest.as_ref().map(|entry| entry.text);
@@ -154,10 +148,11 @@ impl Briefing<'_> {
              formula runs. All products are every @, as the paper counts them. Terms are counted \
              with every sum multiplied out.",
         );
-        if self.summary.front.iter().any(|entry| entry.bridges > 0) {
+        let entries = || self.summary.front.iter().map(|found| &found.entry);
+        if entries().any(|entry| entry.bridges > 0) {
             text += " A bridge takes quartic time.";
         }
-        let shorter = || self.summary.front.iter().filter(|entry| entry.terms < best.terms);
+        let shorter = || entries().filter(|entry| entry.terms < best.terms);
         if best.origin() == Origin::Optimizer && shorter().next().is_some() {
             let found = shorter().filter(|entry| entry.origin() != Origin::Optimizer);
             text += &match found.map(|entry| entry.terms).min() {

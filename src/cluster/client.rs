@@ -11,14 +11,28 @@ use grl_proto::{Connection, Error, Link, MAX_PAYLOAD, Payload};
 use tonic::metadata::AsciiMetadataValue;
 use tonic::{Code, Request, Response, Status};
 
+use super::flags::{Common, Remote, SHORT_PATIENCE};
 use super::plan::Order;
+use super::process;
 use crate::failure::Failure;
-use crate::summary::{HeldOut, Summary};
+use crate::summary::{Found, HeldOut, Summary, VERSION};
 
 /// A running job changes several times a second, so this much silence means that it is waiting.
 const SILENCE: Duration = Duration::from_secs(1);
 
 pub struct Client(pub Link);
+
+/// Runs a command that only asks the coordinator. `None` if a signal comes before the answer.
+pub fn ask<T>(
+    remote: &Remote,
+    common: &Common,
+    question: impl AsyncFnOnce(Client) -> Result<T, Failure>,
+) -> Result<Option<T>, Failure> {
+    process::start_logs(common, process::CLIENT)?;
+    process::run(async |stop| {
+        stop.run_until_cancelled(question(Client(remote.link(SHORT_PATIENCE)?))).await.transpose()
+    })
+}
 
 fn about(job: &str) -> JobRequest {
     JobRequest { job: job.into() }
@@ -99,36 +113,32 @@ impl Client {
     pub async fn summary(&self, job: &str, curriculum: Vec<v1::Job>) -> Result<Summary, Error> {
         let mut before = self.job(job).await?;
         loop {
-            let (summary, after) = (self.formulae(job).await?, self.job(job).await?);
-            if costs(&before) == costs(&after) {
-                return Ok(Summary { job: after, curriculum, ..summary });
+            let v1::Front { entries, mut closest } =
+                self.call(async |mut client| client.get_front(about(job)).await).await?;
+            let exact = entries.into_iter().map(|entry| Found { entry, held_out: None });
+            let mut front: Vec<_> = exact.collect();
+            if front.is_empty() {
+                front = self.approximations(job).await?;
+                closest = closest.filter(|_| front.is_empty());
             }
-            before = after;
+            let (descent, job) = (self.descents(job).await?.pop(), self.job(job).await?);
+            if costs(&before) == costs(&job) {
+                return Ok(Summary { version: VERSION, job, front, closest, descent, curriculum });
+            }
+            before = job;
         }
     }
 
-    /// A summary that lacks the job itself.
-    async fn formulae(&self, job: &str) -> Result<Summary, Error> {
-        let v1::Front { entries, closest } =
-            self.call(async |mut client| client.get_front(about(job)).await).await?;
-        let near = if entries.is_empty() { self.approximations(job).await? } else { Vec::new() };
-        let descent = self.descents(job).await?.pop();
-        if near.is_empty() {
-            return Ok(Summary { front: entries, closest, descent, ..Summary::default() });
-        }
-        let parts = near.into_iter().map(|v1::Approximation { entry, error, uncertainty }| {
-            (entry.unwrap_or_default(), HeldOut { error, uncertainty })
-        });
-        let (front, held_out) = parts.unzip();
-        Ok(Summary { front, held_out, descent, ..Summary::default() })
-    }
-
-    async fn approximations(&self, job: &str) -> Result<Vec<v1::Approximation>, Error> {
+    async fn approximations(&self, job: &str) -> Result<Vec<Found>, Error> {
         let ask = |connection| async move {
             let mut client = ArchiveClient::new(connection).max_decoding_message_size(MAX_PAYLOAD);
             or_empty(client.get_approximations(about(job)).await).map(|it| it.entries)
         };
-        self.0.call(ask).await
+        let found = |v1::Approximation { entry, error, uncertainty }| Found {
+            entry: entry.unwrap_or_default(),
+            held_out: Some(HeldOut { error, uncertainty }),
+        };
+        Ok(self.0.call(ask).await?.into_iter().map(found).collect())
     }
 
     /// A job's descent if it has a cost, or for an empty name the end of every job's.

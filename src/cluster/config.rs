@@ -3,16 +3,17 @@
 //! A top-level key is a flag's name, and becomes that flag's default. The tables hold the tuning
 //! of a search, which has no flags.
 
+use std::ffi::OsString;
 use std::ops::Range;
-use std::path::Path;
 
-use clap::{Arg, FromArgMatches};
+use clap::{Arg, ArgMatches, FromArgMatches};
 use grl_job::Spec;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 use toml::de::{DeTable, DeValue};
 
+use super::flags::Common;
 use super::one_line;
 use crate::failure::Failure;
 
@@ -63,9 +64,20 @@ impl Setting {
 }
 
 impl Config {
-    /// Reads the file, if any, and parses the command line again with the file's defaults.
-    pub fn load<A: FromArgMatches>(path: Option<&Path>) -> Result<(A, Self), Failure> {
-        let mut config = match path {
+    /// Parses a command line. If its subcommand has `--config`, this reads the file, if any, and
+    /// parses the words again with the file's defaults.
+    pub fn load(
+        definition: fn() -> clap::Command,
+        words: &[OsString],
+    ) -> Result<(ArgMatches, Self), Failure> {
+        let mut command = definition();
+        let matches = command.try_get_matches_from_mut(words).unwrap_or_else(|error| error.exit());
+        let (name, flags) = matches.subcommand().expect("a subcommand is required");
+        let mut known = command.find_subcommand(name).into_iter().flat_map(|it| it.get_arguments());
+        if !known.any(|flag| flag.get_id() == "config") {
+            return Ok((matches, Self::default()));
+        }
+        let mut config = match &Common::from_arg_matches(flags).map_err(Failure::input)?.config {
             Some(path) => {
                 let text = grl_text::read(path, MAX_BYTES).map_err(Failure::input)?;
                 Self::parse(&path.display().to_string(), &text)?
@@ -73,7 +85,7 @@ impl Config {
             None => Self::default(),
         };
         config.add_environment();
-        let command = crate::command_line::definition();
+        let command = definition();
         config.check(&command)?;
         let with_default = |flag: Arg| match config.find(flag.get_id().as_str()) {
             // clap wants a default that lives for ever, and this runs once.
@@ -83,9 +95,7 @@ impl Config {
             _ => flag,
         };
         let command = command.mut_subcommands(|sub| sub.mut_args(with_default));
-        let matches = command.get_matches_from(crate::command_line::words());
-        let (_, matches) = matches.subcommand().expect("a subcommand is running");
-        Ok((A::from_arg_matches(matches).map_err(Failure::input)?, config))
+        Ok((command.get_matches_from(words), config))
     }
 
     fn parse(name: &str, text: &str) -> Result<Self, Failure> {

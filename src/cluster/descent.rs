@@ -41,7 +41,7 @@ pub async fn run(
     let scratch = local::scratch_folder()?;
     let machine = Machine { is_scratch: true, ..Machine::new(threads) };
     let summary = local::search(&plan, scratch.path(), machine, audience, stop).await?;
-    let formula = summary.front.first().map(|best| Formula::parse(&best.formula));
+    let formula = summary.front.first().map(|best| Formula::parse(&best.entry.formula));
     Ok(Descended {
         formula: formula.transpose().map_err(Failure::environment)?,
         improvements: summary.descent.unwrap_or_default().improvements,

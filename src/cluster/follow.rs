@@ -7,12 +7,10 @@ use grl_job::Policy;
 use grl_proto::v1::{Job, Member, Role, State};
 
 use super::client::{Client, costs};
-use super::flags::Common;
 use super::one_line;
 use super::plan::SearchPlan;
-use super::presenter::Presenter;
 use super::progress::Progress;
-use crate::failure::{Failure, Outcome};
+use crate::failure::Failure;
 use crate::run_directory::RunDirectory;
 use crate::summary::Summary;
 
@@ -66,11 +64,6 @@ impl Follower<'_> {
     }
 
     /// Shows progress and keeps the directory fresh. `patience` bounds the wait for an actor.
-    pub async fn wait(&mut self, common: &Common, patience: Duration) -> Result<(), Failure> {
-        self.watch(&mut Progress::new(common, self.plan.job.cost()), patience).await
-    }
-
-    /// As [`Self::wait`], for any audience.
     pub async fn watch(
         &mut self,
         audience: &mut impl Audience,
@@ -123,15 +116,6 @@ impl Follower<'_> {
             client.watch(&job.id, &mut see).await?;
         }
         Ok(())
-    }
-
-    /// Prints the result first, so that a full disk cannot hide it, and then saves it.
-    pub async fn conclude(&self, json: bool) -> Outcome {
-        let mut presenter = Presenter::new(json, self.directory.as_ref().map(RunDirectory::path));
-        let summary = self.summarize().await?;
-        presenter.print(&summary)?;
-        self.save(&summary).await?;
-        Ok(presenter.close(&summary, self.plan))
     }
 
     /// The jobs as they stand now.

@@ -105,7 +105,7 @@ fn describe(summary: &Summary) -> String {
     let job = &summary.job;
     let (target, effort) = (one_line(&job.target), effort(job));
     if let Some((model, best)) = summary.cost().zip(summary.front.first()) {
-        let cost = with_unit(cost_of(best, model), model);
+        let cost = with_unit(cost_of(&best.entry, model), model);
         return format!("{target}: {}, {cost}, after {effort}", job.status_word());
     }
     match (job.terms, job.residual) {
