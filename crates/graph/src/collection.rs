@@ -11,8 +11,6 @@ use crate::reading::Reading;
 pub struct Collection {
     pub(crate) reading: Reading,
     pub(crate) graphs: Vec<Graph>,
-    pub(crate) names: Vec<Names>,
-    pub(crate) records: Vec<Vec<(u32, u32)>>,
     pub(crate) record_order: Option<Vec<u32>>,
     pub(crate) notes: Vec<String>,
     pub(crate) warnings: Vec<String>,
@@ -23,6 +21,8 @@ pub struct Collection {
 /// How the file lists a graph.
 #[derive(Clone, Debug)]
 pub(crate) struct Listed {
+    pub names: Names,
+    pub records: Vec<(u32, u32)>,
     /// How many nodes and records the graphs before it have.
     pub first_node: usize,
     pub first_record: usize,
@@ -83,12 +83,12 @@ impl Collection {
 
     /// The name of a node of the graph with index `graph`.
     pub fn name(&self, graph: usize, node: u32) -> Name<'_> {
-        self.names[graph].get(node)
+        self.listings[graph].names.get(node)
     }
 
     /// The edges of a graph as the file lists them: in order, loops and repeats included.
     pub fn records(&self, graph: usize) -> &[(u32, u32)] {
-        &self.records[graph]
+        &self.listings[graph].records
     }
 
     /// The graph of each record in the order of the file, if the file does not list them graph by
@@ -130,7 +130,7 @@ impl Collection {
 
     fn edge_column(&self, graph: usize, at: usize) -> Cells<'_> {
         let first = self.listings[graph].first_record;
-        self.kept.edge_columns[at].1.part(first..first + self.records[graph].len())
+        self.kept.edge_columns[at].1.part(first..first + self.records(graph).len())
     }
 
     /// Each node's label, if labels were asked for.

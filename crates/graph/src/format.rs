@@ -6,7 +6,7 @@ use std::fmt;
 macro_rules! formats {
     ($($(#[$about:meta])* $variant:ident = $name:literal, $title:literal;)*) => {
         /// A file format for graphs.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
         #[non_exhaustive]
         pub enum Format {
             $($(#[$about])* $variant,)*
@@ -32,6 +32,7 @@ macro_rules! formats {
 
 formats! {
     /// A table with a row per edge.
+    #[default]
     EdgeList = "edges", "edge list";
     /// A table that is the adjacency matrix.
     Matrix = "matrix", "adjacency matrix";

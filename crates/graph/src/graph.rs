@@ -207,6 +207,20 @@ impl Graph {
     }
 }
 
+#[doc(hidden)]
+impl Graph {
+    /// The length of [`Graph::arcs`].
+    pub fn arc_count(&self) -> usize {
+        self.heads.len()
+    }
+
+    /// The graph with every arc turned round, if it is directed.
+    pub fn reversed(&self) -> Option<Self> {
+        let arcs = || Vec::from_iter(self.arcs().map(|(tail, head)| (head, tail)));
+        self.directed.then(|| Self::build(self.nodes(), true, &arcs()))
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -33,7 +33,7 @@ pub use cells::Cells;
 #[doc(hidden)]
 pub use condition::{Condition, MISSING};
 #[doc(hidden)]
-pub use read::split_rows;
+pub use read::{plural, split_rows};
 #[doc(hidden)]
 pub use reading::Reading;
 #[doc(hidden)]

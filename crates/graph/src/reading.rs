@@ -3,7 +3,7 @@
 use crate::Format;
 
 /// What a reader chose, and what it found.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Reading {
     /// The format of the file.
@@ -37,25 +37,6 @@ pub struct Reading {
 }
 
 impl Reading {
-    pub(crate) fn new() -> Self {
-        Self {
-            format: Format::EdgeList,
-            layout: None,
-            delimiter: None,
-            header: None,
-            columns: None,
-            sheet: None,
-            lift: None,
-            directed: false,
-            bipartite: false,
-            loops: 0,
-            repeats: 0,
-            filtered: 0,
-            edge_attributes: Vec::new(),
-            node_attributes: Vec::new(),
-        }
-    }
-
     /// The delimiter as `--delimiter` takes it.
     pub fn delimiter_name(&self) -> Option<String> {
         self.delimiter.map(|delimiter| match delimiter {

@@ -7,10 +7,8 @@
 use super::draft::Drafts;
 use super::fault::Fault;
 use super::rows::{Row, Rows};
-use super::sides::{self, Side};
 use super::table::Delimited;
-use super::titles;
-use crate::collection::Names;
+use super::{sides, titles};
 
 /// The numbers of a file, whatever lines they stand on.
 struct Numbers<'a> {
@@ -64,12 +62,8 @@ impl Numbers<'_> {
     }
 }
 
-struct Code {
-    columns: usize,
-    rows: usize,
-    /// Each one's column and row.
-    ones: Vec<(u32, u32)>,
-}
+/// The numbers of columns and rows, and each one's column and row.
+type Code = ([usize; 2], Vec<(u32, u32)>);
 
 fn parse<'a>(table: &Delimited<'a>) -> Result<(Code, Rows<'a>), Fault> {
     let skipped = titles::above_numbers(table);
@@ -96,7 +90,7 @@ fn parse<'a>(table: &Delimited<'a>) -> Result<(Code, Rows<'a>), Fault> {
     if sorted != again || ones.is_empty() {
         return Err(Fault::whole("the lists of the columns and of the rows are not of one matrix"));
     }
-    Ok((Code { columns: of_columns.len(), rows: of_rows.len(), ones }, numbers.rows))
+    Ok((([of_columns.len(), of_rows.len()], ones), numbers.rows))
 }
 
 /// Whether the table is an alist, whole or damaged.
@@ -118,10 +112,9 @@ pub fn matches(table: &Delimited, extension: &str) -> bool {
 }
 
 pub fn read(table: &Delimited, drafts: &mut Drafts) -> Result<(), Fault> {
-    let (code, rows) = parse(table)?;
+    let ((size, ones), rows) = parse(table)?;
     titles::note(&table.head[..titles::above_numbers(table)], drafts);
     rows.note_comments(drafts);
-    let side = |label, nodes| Side { label, nodes, names: Names::CountingFrom(1) };
-    sides::push([side("column", code.columns), side("row", code.rows)], code.ones, drafts);
+    sides::push_code(size, ones, drafts);
     Ok(())
 }

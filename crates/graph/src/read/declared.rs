@@ -29,16 +29,19 @@ impl<'a> Declared<'a> {
         Self { text, way: Way::Unstated, indices, ids, labels, edges }
     }
 
+    fn fault(&self, offset: usize, reason: &str) -> Fault {
+        Fault::at_offset(self.text, offset, reason)
+    }
+
     pub fn node(
         &mut self,
         id: Option<String>,
         label: Option<String>,
         offset: usize,
     ) -> Result<(), Fault> {
-        let fault = |reason: &str| Fault::at_offset(self.text, offset, reason);
-        let id = id.ok_or_else(|| fault("this node has no id"))?;
+        let id = id.ok_or_else(|| self.fault(offset, "this node has no id"))?;
         if self.indices.insert(id.clone(), self.ids.len() as u32).is_some() {
-            return Err(fault(&format!("a second node has the id {}", quote(&id))));
+            return Err(self.fault(offset, &format!("a second node has the id {}", quote(&id))));
         }
         self.ids.push(id);
         self.labels.extend(label.filter(|label| !label.is_empty()));
@@ -52,11 +55,7 @@ impl<'a> Declared<'a> {
         offset: usize,
     ) -> Result<(), Fault> {
         let [Some(source), Some(target)] = ends else {
-            return Err(Fault::at_offset(
-                self.text,
-                offset,
-                "this edge lacks a source or a target",
-            ));
+            return Err(self.fault(offset, "this edge lacks a source or a target"));
         };
         self.edges.push(Edge { ends: [source, target], way, offset });
         Ok(())
@@ -64,15 +63,9 @@ impl<'a> Declared<'a> {
 
     pub fn finish(self, drafts: &mut Drafts) -> Result<(), Fault> {
         let resolve = |edge: &Edge| {
-            let index = |id: &String| {
-                self.indices.get(id).copied().ok_or_else(|| {
-                    Fault::at_offset(
-                        self.text,
-                        edge.offset,
-                        format!("no node has the id {}", quote(id)),
-                    )
-                })
-            };
+            let absent =
+                |id: &str| self.fault(edge.offset, &format!("no node has the id {}", quote(id)));
+            let index = |id: &str| self.indices.get(id).copied().ok_or_else(|| absent(id));
             Ok((index(&edge.ends[0])?, index(&edge.ends[1])?, edge.way.unwrap_or(self.way)))
         };
         let edges = self.edges.iter().map(resolve).collect::<Result<Vec<_>, Fault>>()?;

@@ -11,23 +11,13 @@ use super::vocabulary::{Heading, Pairing};
 use crate::MISSING;
 use crate::collection::{Name, Names};
 
-/// For each node, the number of records that start there and that end there.
-fn uses(draft: &Draft) -> Vec<[u32; 2]> {
-    let mut uses = vec![[0; 2]; draft.nodes];
-    for &(a, b) in &draft.records {
-        uses[a as usize][0] += 1;
-        uses[b as usize][1] += 1;
-    }
-    uses
-}
-
 /// A row whose names occur nowhere else, and are unlike the others, may be a header or a footer.
 /// `first` is the first row, if it may be a header.
 pub fn lone_rows(first: Option<&Row>, draft: &Draft, drafts: &mut Drafts) {
     let (Names::Text(names), [start, rest @ ..]) = (&draft.names, &draft.records[..]) else {
         return;
     };
-    let (uses, Some(last)) = (uses(draft), rest.last()) else { return };
+    let (uses, Some(last)) = (draft.uses(), rest.last()) else { return };
     let is_lone = |node: u32| uses[node as usize].iter().sum::<u32>() == 1;
     let inner = rest.iter().rev().skip(1).take(64).flat_map(|&(a, b)| [a, b]);
     let common = common_style(inner.map(|node| &*names[node as usize]));
@@ -102,7 +92,7 @@ pub fn sides(headings: [&str; 2], draft: &Draft, drafts: &mut Drafts) {
     {
         return;
     }
-    let uses = uses(draft);
+    let uses = draft.uses();
     let fills = |end: usize| 5 * uses.iter().filter(|it| it[end] > 0).count() >= 4 * extents[end];
     let Some(shared) = uses.iter().position(|it| !it.contains(&0)) else { return };
     let sign = match headings.map(quote) {
@@ -129,7 +119,7 @@ pub fn missing_values(draft: &Draft, columns: Option<[String; 2]>, drafts: &mut 
             || name == "-1" && are_positive()
     };
     let Some(node) = names.iter().position(is_mark) else { return };
-    let (name, uses) = (&names[node], uses(draft)[node]);
+    let (name, uses) = (&names[node], draft.uses()[node]);
     let filter = |(column, _): (String, u32)| match column
         .chars()
         .chain(name.chars())
@@ -158,7 +148,7 @@ pub fn spellings(draft: &Draft, drafts: &mut Drafts) {
     if names.iter().all(|name| name == "0" || core(name).len() == name.len()) {
         return;
     }
-    let uses = uses(draft);
+    let uses = draft.uses();
     let never =
         |end: usize| names.iter().zip(&uses).filter(move |it| it.1[end] == 0).map(|it| it.0);
     let sources: FxHashMap<_, _> = never(1).map(|name| (core(name), name)).collect();

@@ -3,6 +3,7 @@
 use super::attributes::Attributes;
 use super::fault::{Fault, plural, quote, quote_all};
 use super::lookalikes;
+use super::names::renumber;
 use super::options::ReadOptions;
 use crate::collection::{Listed, Name, Names};
 use crate::{Collection, Format, Graph, Reading};
@@ -92,11 +93,19 @@ impl Draft {
             _ => None,
         };
         let numbers = (0..self.nodes as u32).map(number).collect::<Option<Vec<_>>>()?;
-        for (a, b) in &mut self.records {
-            (*a, *b) = (numbers[*a as usize], numbers[*b as usize]);
-        }
+        renumber(&mut self.records, |node| numbers[node as usize]);
         (self.nodes, self.names) = (nodes, Names::CountingFrom(0));
         Some(())
+    }
+
+    /// For each node, the number of records that start there and that end there.
+    pub fn uses(&self) -> Vec<[u32; 2]> {
+        let mut uses = vec![[0; 2]; self.nodes];
+        for &(a, b) in &self.records {
+            uses[a as usize][0] += 1;
+            uses[b as usize][1] += 1;
+        }
+        uses
     }
 
     /// Whether this is a matrix with nothing on one side of its diagonal, and so without a cycle.
@@ -156,6 +165,7 @@ pub enum Arcs {
 }
 
 /// What a reader has found so far.
+#[derive(Default)]
 pub struct Drafts {
     pub graphs: Vec<Draft>,
     pub record_order: Option<Vec<u32>>,
@@ -176,18 +186,11 @@ pub struct Drafts {
 impl Drafts {
     pub fn new(bytes: usize, options: &ReadOptions) -> Self {
         Self {
-            graphs: Vec::new(),
-            record_order: None,
             attributes: Attributes::new(options),
-            reading: Reading::new(),
-            weights: 0,
-            arcs: None,
             bipartite: options.bipartite,
-
-            notes: Vec::new(),
-            warnings: Vec::new(),
             nodes_left: (FREE_NODES + bytes as u64).min(Graph::MAX_NODES as u64),
             edges_left: FREE_EDGES + EDGES_PER_BYTE * bytes,
+            ..Self::default()
         }
     }
 
@@ -273,8 +276,7 @@ impl Drafts {
 
         let (mut loops, mut repeats, mut partly_mirrored, mut one_way) = (0, 0, false, false);
         let mut lookalike = None;
-        let (mut graphs, mut names, mut records) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut listings, mut nodes, mut listed) = (Vec::new(), 0, 0);
+        let (mut graphs, mut listings, mut nodes, mut listed) = (Vec::new(), Vec::new(), 0, 0);
         for draft in std::mem::take(&mut self.graphs) {
             let (graph, distinct) = draft.build(directed)?;
             let proper = draft.records.iter().filter(|(a, b)| a != b).count();
@@ -284,15 +286,12 @@ impl Drafts {
             one_way |= distinct < 2 * graph.edges();
             lookalike = lookalike.or_else(|| lookalikes::find(&draft.names, draft.nodes));
             let are_all_mutual = draft.way == Way::Both && !draft.is_matrix;
-            listings.push(Listed {
-                first_node: nodes,
-                first_record: listed,
-                mutual: (!are_all_mutual).then_some(draft.mutual),
-            });
-            (nodes, listed) = (nodes + draft.nodes, listed + draft.records.len());
+            let mutual = (!are_all_mutual).then_some(draft.mutual);
+            let (names, records, first_node, first_record) =
+                (draft.names, draft.records, nodes, listed);
+            (nodes, listed) = (nodes + draft.nodes, listed + records.len());
             graphs.push(graph);
-            names.push(draft.names);
-            records.push(draft.records);
+            listings.push(Listed { names, records, first_node, first_record, mutual });
         }
 
         let edges = graphs.iter().map(Graph::edges).sum();
@@ -332,17 +331,7 @@ impl Drafts {
         let Self { record_order, mut notes, warnings, attributes, reading, .. } = self;
         notes.extend(warnings.iter().map(|warning| format!("warning: {warning}")));
         let kept = attributes.finish(format, listed, nodes)?;
-        Ok(Collection {
-            reading,
-            graphs,
-            names,
-            records,
-            record_order,
-            notes,
-            warnings,
-            listings,
-            kept,
-        })
+        Ok(Collection { reading, graphs, record_order, notes, warnings, listings, kept })
     }
 
     /// Notes what was read, and `why` in that direction, and then what was left out.

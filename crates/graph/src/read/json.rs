@@ -20,6 +20,7 @@ use super::{adjacency, sides, tabular};
 use crate::Format;
 
 type Object = Map<String, Value>;
+type List<'v> = &'v Vec<Value>;
 
 const IDS: [&str; 5] = ["id", "key", "_id", "name", "label"];
 const LINKS: [&str; 3] = ["links", "edges", "relationships"];
@@ -156,9 +157,7 @@ impl Reader<'_> {
         if items.iter().all(has_links) {
             return items.iter().try_for_each(|item| self.any(item));
         }
-        if let Some(rows) =
-            items.iter().map(|item| item.as_array().map(Vec::as_slice)).collect::<Option<Vec<_>>>()
-        {
+        if let Some(rows) = items.iter().map(Value::as_array).collect::<Option<Vec<_>>>() {
             return self.rows(&rows, self.options.format.filter(|&format| tabular::reads(format)));
         }
         // Cytoscape may list nodes and edges together.
@@ -186,7 +185,7 @@ impl Reader<'_> {
         };
         let inner = ["elements", "graphs", "graph"].iter().find_map(|key| object.get(*key));
         if let Some(links) = links {
-            let rows = links.iter().map(|link| link.as_array().map(Vec::as_slice));
+            let rows = links.iter().map(Value::as_array);
             match rows.collect::<Option<Vec<_>>>() {
                 Some(rows) if rows.len() == 2 && rows[0].len() > 4 => {
                     self.table(&rows, Format::EdgeIndex, way(object))
@@ -201,8 +200,7 @@ impl Reader<'_> {
         {
             self.adjacency(nodes, lists, way(object))
         } else if let Some(rows) = object.get("edge_index").and_then(Value::as_array) {
-            let rows: Vec<_> =
-                rows.iter().filter_map(|row| row.as_array().map(Vec::as_slice)).collect();
+            let rows: Vec<_> = rows.iter().filter_map(Value::as_array).collect();
             self.rows(
                 &rows,
                 Some(if rows.len() == 2 { Format::EdgeIndex } else { Format::EdgeList }),
@@ -219,15 +217,12 @@ impl Reader<'_> {
         } else if let (Some(Value::Array(header)), Some(Value::Array(data))) =
             (object.get("columns"), object.get("data"))
         {
-            let rows = data.iter().filter_map(|row| row.as_array().map(Vec::as_slice));
+            let rows = data.iter().filter_map(Value::as_array);
             let mut options = self.options.clone();
             options.header = Some(true);
             Reader { options: &options, drafts: self.drafts }
-                .rows(&[&header[..]].into_iter().chain(rows).collect::<Vec<_>>(), None)
-        } else if let Some(ends) = self
-            .ends(object)
-            .filter(|ends| ends.iter().all(|key| key.len() > 1 && !key.contains(char::is_numeric)))
-        {
+                .rows(&[header].into_iter().chain(rows).collect::<Vec<_>>(), None)
+        } else if let Some(ends) = self.worded_ends(object) {
             self.columns(object, ends)
         } else if let Some(records) = self.records(object) {
             self.graph(nodes, records, way(object))
@@ -253,7 +248,7 @@ impl Reader<'_> {
     }
 
     /// Links that are longer arrays than pairs are weighed as a table is.
-    fn table(&mut self, rows: &[&[Value]], format: Format, way: Option<Way>) -> Result<(), Fault> {
+    fn table(&mut self, rows: &[List], format: Format, way: Option<Way>) -> Result<(), Fault> {
         let (first, mut options) = (self.drafts.graphs.len(), self.options.clone());
         options.header = options.header.or(Some(false));
         Reader { options: &options, drafts: self.drafts }.rows(rows, Some(format))?;
@@ -264,10 +259,9 @@ impl Reader<'_> {
     /// Links under any other key, such as `transactions`, or each under its row's number.
     fn records<'v>(&self, object: &'v Object) -> Option<Vec<&'v Value>> {
         let is_link = |value: &&Value| {
-            let ends = value.as_object().and_then(|link| self.ends(link));
+            let ends = value.as_object().and_then(|link| self.worded_ends(link));
             ends.is_some_and(|ends| {
-                ends.iter().all(|key| key.len() > 1 && !key.contains(char::is_numeric))
-                    && ends.iter().all(|key| !object.contains_key(*key) && !value[key].is_object())
+                ends.iter().all(|key| !object.contains_key(*key) && !value[key].is_object())
             })
         };
         let records: Vec<_> =
@@ -294,6 +288,12 @@ impl Reader<'_> {
             let pair = vocabulary::pairs(&headings).into_iter().find(|pair| !is_place(&pair.1))?;
             Some(pair.1.map(|at| keys[at].as_str()))
         })
+    }
+
+    /// As [`Self::ends`], unless those keys could be the names of nodes.
+    fn worded_ends<'v>(&self, link: &'v Object) -> Option<[&'v str; 2]> {
+        let is_word = |key: &&str| key.len() > 1 && !key.contains(char::is_numeric);
+        self.ends(link).filter(|ends| ends.iter().all(is_word))
     }
 
     fn links<'v>(&mut self, values: Vec<&'v Value>) -> Result<Vec<Link<'v>>, Fault> {
@@ -496,7 +496,7 @@ impl Reader<'_> {
     }
 
     /// An array of arrays is a table. If its rows differ in length, each lists a node's neighbours.
-    fn rows(&mut self, rows: &[&[Value]], format: Option<Format>) -> Result<(), Fault> {
+    fn rows(&mut self, rows: &[List], format: Option<Format>) -> Result<(), Fault> {
         let are_positions = rows
             .iter()
             .copied()

@@ -1,7 +1,7 @@
 //! The edges of a file whose nodes are whatever names it uses.
 
 use super::draft::{Draft, Way};
-use super::names::{Interner, whole};
+use super::names::{Interner, renumber, whole};
 use crate::collection::Names;
 
 /// While all names are small whole numbers they are kept as they are, and numbered at the end.
@@ -65,9 +65,7 @@ impl Listing {
         self.interner.get_or_insert_with(|| {
             let mut interner = Interner::default();
             let mut index = |number: u32| interner.index_of_number(number.into());
-            for (a, b) in &mut self.records {
-                (*a, *b) = (index(*a), index(*b));
-            }
+            renumber(&mut self.records, &mut index);
             self.lone.drain(..).for_each(|number| _ = index(number));
             interner
         })
@@ -108,20 +106,14 @@ impl Listing {
         let (nodes, first) = (numbers.len(), numbers.first().copied().unwrap_or(0));
         if numbers.last().is_none_or(|last| last - first + 1 == nodes as u64) {
             if first > 0 {
-                self.renumber(|number| number - first as u32);
+                renumber(&mut self.records, |number| number - first as u32);
             }
             return (nodes, Names::CountingFrom(first));
         }
-        self.renumber(|number| {
+        renumber(&mut self.records, |number| {
             let word = number as usize / 64;
             before[word] + (used[word] & ((1 << (number % 64)) - 1)).count_ones()
         });
         (nodes, Names::Numbers(numbers))
-    }
-
-    fn renumber(&mut self, new: impl Fn(u32) -> u32) {
-        for (a, b) in &mut self.records {
-            (*a, *b) = (new(*a), new(*b));
-        }
     }
 }

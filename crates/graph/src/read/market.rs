@@ -79,10 +79,7 @@ pub fn read(text: &str, drafts: &mut Drafts) -> Result<(), Fault> {
     while rows.advance(&mut row)? {
         found += 1;
         if found > entries {
-            return Err(Fault::at(
-                row.line,
-                format!("there are more than the {entries} entries declared"),
-            ));
+            return Err(row.fault(format!("there are more than the {entries} entries declared")));
         }
         let (record, first_number) = match banner.array.then(|| cells.next()).flatten() {
             Some(cell) => (cell, 0),
@@ -91,10 +88,7 @@ pub fn read(text: &str, drafts: &mut Drafts) -> Result<(), Fault> {
         stored.push(record, value(&row, first_number, banner.numbers)?);
     }
     if found < entries {
-        return Err(Fault::at(
-            row.line,
-            format!("the file ends after {found} of {entries} entries"),
-        ));
+        return Err(row.fault(format!("the file ends after {found} of {entries} entries")));
     }
     rows.comments.retain(|(_, comment)| !is_market_banner(comment));
     rows.note_comments(drafts);
@@ -123,7 +117,7 @@ fn value(row: &Row, first: usize, numbers: usize) -> Result<[f64; 2], Fault> {
         // Fortran writes the exponent of a double with D.
         let value = matrix::value(field).or_else(|| field.replace(['d', 'D'], "e").parse().ok());
         value.filter(|_| !field.is_empty()).ok_or_else(|| {
-            Fault::at(row.line, format!("the entry {} lacks a valid value", quote(&row.text())))
+            row.fault(format!("the entry {} lacks a valid value", quote(&row.text())))
         })
     };
     Ok([part(first)?, if numbers > 1 { part(first + 1)? } else { 0.0 }])

@@ -5,13 +5,13 @@ use std::collections::{HashMap, HashSet};
 
 use super::draft::{Draft, Drafts};
 use super::fault::{Fault, quote};
-use super::matrix_doubts;
 use super::names::whole;
 use super::options::ReadOptions;
 use super::rows::Row;
 use super::sides::{self, Side};
 use super::table::Delimited;
 use super::vocabulary::{self, Pairing};
+use super::{matrix_doubts, titles};
 use crate::collection::Names;
 
 const ADVICE: &str = "if this is an edge list, pass --format edges";
@@ -152,10 +152,9 @@ pub fn matches(table: &Delimited, options: &ReadOptions) -> Result<bool, Fault> 
         && head.len() > 2
         && table.count_rows()?.abs_diff(width) <= 2
     {
-        return Err(Fault::at(
-            head[0].line,
-            format!("this looks like a matrix with a stray row or column; {ADVICE}"),
-        ));
+        return Err(
+            head[0].fault(format!("this looks like a matrix with a stray row or column; {ADVICE}"))
+        );
     }
     Ok(false)
 }
@@ -228,10 +227,7 @@ fn has_layout(table: &Delimited, options: &ReadOptions) -> Result<bool, Fault> {
         Ok(false)
     } else {
         let advice = "pass --format matrix or --format edges";
-        Err(Fault::at(
-            body[0].line,
-            format!("these rows may be a matrix or an edge list; {advice}"),
-        ))
+        Err(body[0].fault(format!("these rows may be a matrix or an edge list; {advice}")))
     }
 }
 
@@ -291,7 +287,7 @@ pub fn read(table: &Delimited, options: &ReadOptions, drafts: &mut Drafts) -> Re
     let mut records = Vec::new();
     let mut row_names = Vec::new();
     while rows.advance(&mut row)? {
-        let fault = |reason: String| Err(Fault::at(row.line, format!("{reason}; {ADVICE}")));
+        let fault = |reason: String| Err(row.fault(format!("{reason}; {ADVICE}")));
         let cells = row.fields.len() - usize::from(layout.named_rows);
         if cells < nodes || row.width() > nodes + usize::from(layout.named_rows) {
             return fault(format!(
@@ -311,9 +307,7 @@ pub fn read(table: &Delimited, options: &ReadOptions, drafts: &mut Drafts) -> Re
     }
 
     rows.note_comments(drafts);
-    for title in layout.titles {
-        drafts.skipped(title.line, "a title", &title.text());
-    }
+    titles::note(layout.titles, drafts);
     if let Some(header) = layout.header {
         drafts.skipped(header.line, "the header", &header.text());
     }

@@ -62,6 +62,7 @@ mod vocabulary;
 
 use std::path::Path;
 
+pub use fault::plural;
 pub use options::ReadOptions;
 pub use rows::split_rows;
 

@@ -104,6 +104,14 @@ impl Names {
     }
 }
 
+/// Gives both ends of each record a new number.
+#[inline]
+pub fn renumber(records: &mut [(u32, u32)], mut new: impl FnMut(u32) -> u32) {
+    for (a, b) in records {
+        (*a, *b) = (new(*a), new(*b));
+    }
+}
+
 enum Key {
     Number(u64),
     Text(String),
@@ -198,10 +206,7 @@ impl Interner {
             position.push(kept);
             kept += u32::from(twin.is_none());
         }
-        let place = |index: u32| position[twins[index as usize].unwrap_or(index) as usize];
-        for (a, b) in records {
-            (*a, *b) = (place(*a), place(*b));
-        }
+        renumber(records, |index| position[twins[index as usize].unwrap_or(index) as usize]);
         let mut twins = twins.iter();
         self.keys.retain(|_| twins.next().is_some_and(Option::is_none));
     }
@@ -231,9 +236,7 @@ impl Interner {
             }
             position[index] = sorted.len() as u32 - 1;
         }
-        for (a, b) in records {
-            (*a, *b) = (position[*a as usize], position[*b as usize]);
-        }
+        renumber(records, |index| position[index as usize]);
         (sorted.len(), Names::Numbers(sorted))
     }
 }

@@ -76,16 +76,7 @@ impl Files {
             Self::Tables([path, nodes, edges]) => {
                 let read = |path, width| with_table(path, options, |table| numbers(table, width));
                 let (nodes, edges, ends) = (read(nodes, 1)?, read(edges, 1)?, read(path, 2)?);
-                (
-                    path,
-                    split(
-                        &nodes,
-                        &edges,
-                        ends.len() / 2,
-                        |edge| [ends[2 * edge], ends[2 * edge + 1]],
-                        options,
-                    ),
-                )
+                (path, split(&nodes, &edges, ends.as_chunks().0.iter().copied(), options))
             }
             Self::Arrays(path) => {
                 let bytes = grl_text::read_bytes(path, options.max_bytes)?;
@@ -93,8 +84,9 @@ impl Files {
                     let (nodes, edges) =
                         (archive.wholes("num_nodes_list")?, archive.wholes("num_edges_list")?);
                     let ends = archive.wholes("edge_index")?;
-                    let listed = ends.len() / 2;
-                    split(&nodes, &edges, listed, |edge| [ends[edge], ends[listed + edge]], options)
+                    let (sources, targets) = ends.split_at(ends.len() / 2);
+                    let ends = sources.iter().zip(targets).map(|(&a, &b)| [a, b]);
+                    split(&nodes, &edges, ends, options)
                 });
                 (path, drafts)
             }
@@ -120,14 +112,14 @@ fn numbers(table: &Delimited, width: usize) -> Result<Vec<u64>, Fault> {
     }
 }
 
-/// Deals `listed` edges out to graphs with these numbers of nodes and edges.
+/// Deals the edges that have these `ends` out to graphs with these numbers of nodes and edges.
 fn split(
     nodes: &[u64],
     edges: &[u64],
-    listed: usize,
-    ends: impl Fn(usize) -> [u64; 2],
+    ends: impl ExactSizeIterator<Item = [u64; 2]>,
     options: &ReadOptions,
 ) -> Result<Drafts, Fault> {
+    let (listed, mut ends) = (ends.len(), (1usize..).zip(ends));
     let declared = edges.iter().fold(0, |sum: u64, &edges| sum.saturating_add(edges));
     if nodes.len() != edges.len() {
         return Err(Fault::whole(format!(
@@ -141,18 +133,16 @@ fn split(
             "num-edge-list declares {declared} edges, but there are {listed}"
         )));
     }
-    let (mut drafts, mut next) = (Drafts::new(4 * (listed + nodes.len()), options), 0);
+    let mut drafts = Drafts::new(4 * (listed + nodes.len()), options);
     for (graph, (&nodes, &edges)) in nodes.iter().zip(edges).enumerate() {
         let size = drafts.declare(nodes, None)?;
-        let record = |edge| match ends(edge) {
+        let record = |(edge, ends): (usize, [u64; 2])| match ends {
             [a, b] if a.max(b) < nodes => Ok((a as u32, b as u32)),
             [a, b] => Err(Fault::whole(format!(
-                "edge {} joins {a} and {b}, but graph {graph} has {nodes} nodes",
-                edge + 1
+                "edge {edge} joins {a} and {b}, but graph {graph} has {nodes} nodes"
             ))),
         };
-        let records = (next..next + edges as usize).map(record).collect::<Result<_, _>>()?;
-        next += edges as usize;
+        let records = ends.by_ref().take(edges as usize).map(record).collect::<Result<_, _>>()?;
         drafts
             .graphs
             .push(Draft::new(size, Names::CountingFrom(0), Way::Unstated, records).mirrored());

@@ -55,7 +55,7 @@ pub fn read(text: &str, drafts: &mut Drafts) -> Result<(), Fault> {
     if let Some(network) = network {
         network.end_section(section, row.line)?;
         if !network.has_links && (1..network.nodes).contains(&network.labels.len()) {
-            return Err(Fault::at(row.line, "the file ends within the list of vertices"));
+            return Err(row.fault("the file ends within the list of vertices"));
         }
         network.finish(drafts);
     }
@@ -68,7 +68,7 @@ fn next_section(
     network: &mut Option<Sections>,
     drafts: &mut Drafts,
 ) -> Result<Section, Fault> {
-    let fault = |reason: &str| Fault::at(row.line, format!("{} {reason}", quote(&row.text())));
+    let fault = |reason: &str| row.fault(format!("{} {reason}", quote(&row.text())));
     let section = match row.field(0).to_ascii_lowercase().as_str() {
         "*network" => return Ok(Section::Start),
         "*vertices" if current == Section::Other => return Ok(Section::Other),
@@ -118,7 +118,7 @@ impl Sections {
         section: &mut Section,
         drafts: &mut Drafts,
     ) -> Result<(), Fault> {
-        let fault = |reason: &str| Err(Fault::at(row.line, reason));
+        let fault = |reason: &str| Err(row.fault(reason));
         let nodes = self.nodes;
         match section {
             Section::Start => return fault("expected `*Vertices`"),

@@ -6,10 +6,8 @@ use super::fault::Fault;
 use super::names::whole_float;
 use super::options::ReadOptions;
 use super::rows::Row;
-use super::sides::{self, Side};
 use super::table::Delimited;
-use super::titles;
-use crate::collection::Names;
+use super::{sides, titles};
 
 /// The shifts in each cell of a row. A block that is a sum has several, as in `3+7` or `3&7`.
 type Shifts = Vec<Vec<u64>>;
@@ -100,8 +98,6 @@ pub fn read(table: &Delimited, options: &ReadOptions, drafts: &mut Drafts) -> Re
     rows.note_comments(drafts);
     drafts.reading.lift = Some(lift as u32);
     drafts.note(format!("expanded each cell to a circulant of size {lift} (see --lift)"));
-    let side =
-        |label, nodes: u64| Side { label, nodes: nodes as usize, names: Names::CountingFrom(1) };
-    sides::push([side("column", columns), side("row", checks)], records, drafts);
+    sides::push_code([columns as usize, checks as usize], records, drafts);
     Ok(())
 }

@@ -81,11 +81,13 @@ struct Body<'l, I: Iterator> {
 }
 
 impl<'a, I: Iterator<Item = Line<'a>>> Body<'_, I> {
+    fn fault(&self, reason: impl std::fmt::Display) -> Fault {
+        Fault::at(self.line, reason)
+    }
+
     fn next(&mut self) -> Result<&'a str, Fault> {
-        let (number, line) = self
-            .lines
-            .next()
-            .ok_or_else(|| Fault::at(self.line, "the file ends within a graph"))?;
+        let (number, line) =
+            self.lines.next().ok_or_else(|| self.fault("the file ends within a graph"))?;
         self.line = number;
         Ok(line)
     }
@@ -101,10 +103,7 @@ impl<'a, I: Iterator<Item = Line<'a>>> Body<'_, I> {
             ends.extend(self.numbers(line)?);
         }
         if ends.len() as u64 > 2 * edges {
-            return Err(Fault::at(
-                self.line,
-                format!("there are more than the {edges} edges declared"),
-            ));
+            return Err(self.fault(format!("there are more than the {edges} edges declared")));
         }
         Ok(ends.chunks(2).map(|pair| (pair[0], pair[1])).collect())
     }
@@ -117,7 +116,7 @@ impl<'a, I: Iterator<Item = Line<'a>>> Body<'_, I> {
             let start =
                 line.split_once(':').and_then(|(node, list)| Some((whole(node.trim())?, list)));
             let (node, mut list) =
-                start.ok_or_else(|| Fault::at(self.line, "expected a node and a colon"))?;
+                start.ok_or_else(|| self.fault("expected a node and a colon"))?;
             self.first.get_or_insert(node);
             loop {
                 arcs.extend(
@@ -139,10 +138,7 @@ impl<'a, I: Iterator<Item = Line<'a>>> Body<'_, I> {
         for row in 0..self.nodes as u64 {
             let cells = self.next()?.replace(' ', "");
             if cells.len() != self.nodes || cells.contains(|cell| cell != '0' && cell != '1') {
-                return Err(Fault::at(
-                    self.line,
-                    format!("expected a row of {} zeros and ones", self.nodes),
-                ));
+                return Err(self.fault(format!("expected a row of {} zeros and ones", self.nodes)));
             }
             arcs.extend(cells.match_indices('1').map(|(column, _)| (row, column as u64)));
         }
@@ -157,7 +153,7 @@ impl<'a, I: Iterator<Item = Line<'a>>> Body<'_, I> {
             let index = number.checked_sub(first).filter(|&index| index < self.nodes as u64);
             index
                 .map(|index| index as u32)
-                .ok_or_else(|| Fault::at(self.line, format!("this graph has no node {number}")))
+                .ok_or_else(|| self.fault(format!("this graph has no node {number}")))
         };
         let records =
             arcs.iter().map(|&(a, b)| Ok((node(a)?, node(b)?))).collect::<Result<_, Fault>>()?;

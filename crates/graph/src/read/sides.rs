@@ -33,16 +33,19 @@ pub fn push(sides: [Side; 2], mut records: Vec<(u32, u32)>, drafts: &mut Drafts)
     drafts.graphs.push(Draft::new(names.len(), Names::Packed(names), Way::Unstated, records));
 }
 
+/// Adds the graph of a parity-check matrix of so many columns and rows, from those of its ones.
+pub fn push_code([columns, rows]: [usize; 2], ones: Vec<(u32, u32)>, drafts: &mut Drafts) {
+    let side = |label, nodes| Side { label, nodes, names: Names::CountingFrom(1) };
+    push([side("column", columns), side("row", rows)], ones, drafts);
+}
+
 /// Adds the graph of a list of edges. If it is bipartite, a name is one node as a source and
 /// another as a target, and a node without edges is on the first side.
 pub fn push_listed(mut draft: Draft, labels: [&str; 2], drafts: &mut Drafts) {
     if drafts.bipartite != Some(true) {
         return drafts.graphs.push(draft);
     }
-    let mut used = vec![[false; 2]; draft.nodes];
-    for &(a, b) in &draft.records {
-        (used[a as usize][0], used[b as usize][1]) = (true, true);
-    }
+    let used: Vec<_> = draft.uses().into_iter().map(|uses| uses.map(|times| times > 0)).collect();
     let mut places = vec![[0; 2]; draft.nodes];
     let labels = labels.map(|label| label.replace(':', " ").trim().to_owned());
     let is_telling = labels[0] != labels[1] && labels.iter().all(|label| !label.is_empty());

@@ -223,10 +223,7 @@ impl Members {
     fn edge_in(&self, row: &Row) -> Result<(u32, u32, u32), Fault> {
         let node = |column| Ok(u64::from(row.node(column, self.places.len())?) + 1);
         self.edge(node(0)?, node(1)?).ok_or_else(|| {
-            Fault::at(
-                row.line,
-                format!("the edge {} joins two different graphs", quote(&row.text())),
-            )
+            row.fault(format!("the edge {} joins two different graphs", quote(&row.text())))
         })
     }
 
