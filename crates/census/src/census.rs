@@ -2,18 +2,17 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use grl_count::{Counts, Error, Estimate, Event, Level, Options, Tabulator};
+use grl_count::{Counts, Error, Estimate, Event, Level, Options, Sink, Tabulator, Watcher};
 use grl_graph::Graph;
 use grl_pattern::Pattern;
 use rustc_hash::FxHashMap;
 
 use crate::columns::{Heading, Measure, headings};
-use crate::division::{Division, Part, Settings, Sink};
+use crate::division::{Division, Part, Settings};
 use crate::family::Family;
 use crate::girth::girths;
 use crate::inversion::{Maps, seconds_to_invert};
 use crate::subject::Subject;
-use crate::threads::Watcher;
 use crate::triads;
 
 /// A listing that cannot take more steps than this is not worth a second thought.

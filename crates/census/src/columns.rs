@@ -69,16 +69,12 @@ fn of_subject(
         return Ok(vec![Heading { name, measure, maps, pattern: Some(pattern) }]);
     }
     let maps = maps.unwrap_or(Maps::Induced);
+    let heading = |name, measure, pattern| Heading { name, measure, maps, pattern };
     let &Subject::Family(family) = subject else {
         if !matches!(level, Level::Graph | Level::Node) {
             return Err(subject.refusal("it is given for each graph or for each node"));
         }
-        return Ok(vec![Heading {
-            name: "girth".into(),
-            measure: Measure::Girth,
-            maps,
-            pattern: None,
-        }]);
+        return Ok(vec![heading("girth".into(), Measure::Girth, None)]);
     };
     if let Some(objection) = family.objection(directed) {
         return Err(subject.refusal(objection));
@@ -90,13 +86,8 @@ fn of_subject(
         return Err(subject
             .refusal("only connected patterns have their homomorphisms counted; count motifs:3"));
     }
-    let heading = |(name, pattern)| Heading {
-        name,
-        measure: Measure::Member(family),
-        maps,
-        pattern: Some(pattern),
-    };
-    Ok(family.members(directed, level).into_iter().map(heading).collect())
+    let member = |(name, pattern)| heading(name, Measure::Member(family), Some(pattern));
+    Ok(family.members(directed, level).into_iter().map(member).collect())
 }
 
 impl Heading {

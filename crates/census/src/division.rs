@@ -1,20 +1,17 @@
 //! Shares the columns of a census out among counters, and chooses the quicker of two for its sums.
 
-use std::io;
 use std::ops::ControlFlow;
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, OnceLock};
 
 use grl_count::{Combination, Counter, Counts, Error, Estimate, Event, Level, Options};
+use grl_count::{Sink, Tabulator, Watcher};
 use grl_graph::Graph;
 use grl_pattern::Pattern;
 
 use crate::columns::{Heading, Measure};
 use crate::graphlets::Graphlets;
 use crate::inversion::{Inverter, Maps};
-use crate::threads::Watcher;
-
-pub type Sink<'a> = dyn FnMut(Counts) -> io::Result<()> + Send + 'a;
 
 /// What all counters of a census have in common.
 pub struct Settings {
@@ -30,17 +27,12 @@ pub struct Division {
     pub places: Vec<Option<(usize, usize)>>,
 }
 
-pub enum Part {
-    Targets(Box<Counter>),
-    Sums(Box<Sums>),
-}
-
-/// Sums of homomorphism counts.
-pub struct Sums {
+/// Counts some targets, or else some sums of homomorphism counts.
+pub struct Part {
     settings: Arc<Settings>,
     combinations: Vec<Combination>,
     graphlets: Option<Graphlets>,
-    /// Made when it is first needed.
+    /// Beside `graphlets`, it is made when it is first needed.
     counter: OnceLock<Counter>,
 }
 
@@ -98,20 +90,26 @@ impl Division {
                 _ => None,
             });
         }
+        let part = |combinations, graphlets, counter| Part {
+            settings: Arc::clone(settings),
+            combinations,
+            graphlets,
+            counter,
+        };
         let mut parts = Vec::new();
         if combinations.is_empty() {
             places.iter_mut().flatten().for_each(|place| place.0 = 0);
         } else {
             let graphlets = Graphlets::new(&combinations, level, &options);
-            let settings = Arc::clone(settings);
-            let sums = Sums { settings, combinations, graphlets, counter: OnceLock::new() };
+            let sums = part(combinations, graphlets, OnceLock::new());
             if sums.graphlets.is_none() {
                 sums.counter()?;
             }
-            parts.push(Part::Sums(Box::new(sums)));
+            parts.push(sums);
         }
         if !targets.is_empty() {
-            parts.push(Part::Targets(Box::new(Counter::new(&targets, directed, level, options)?)));
+            let counter = Counter::new(&targets, directed, level, options)?;
+            parts.push(part(Vec::new(), None, counter.into()));
         }
         Ok(Self { parts, places })
     }
@@ -129,19 +127,13 @@ impl Division {
 
 impl Part {
     pub fn warm_up(&self) {
-        match self {
-            Self::Targets(counter) => counter.warm_up(),
-            Self::Sums(sums) => sums.counter.get().into_iter().for_each(Counter::warm_up),
-        }
+        self.counter.get().into_iter().for_each(Counter::warm_up);
     }
 
     fn estimate(&self, graph: &Graph) -> Result<Estimate, Error> {
-        match self {
-            Self::Targets(counter) => counter.estimate(graph),
-            Self::Sums(sums) => match sums.choose(std::slice::from_ref(graph))? {
-                Choice::Counter(counter) => counter.estimate(graph),
-                Choice::Graphlets(graphlets, _) => graphlets.estimate(graph),
-            },
+        match self.choose(std::slice::from_ref(graph))? {
+            Choice::Counter(counter) => counter.estimate(graph),
+            Choice::Graphlets(graphlets, _) => graphlets.estimate(graph),
         }
     }
 
@@ -150,39 +142,30 @@ impl Part {
         graphs: &[Graph],
         watcher: Option<&mut Watcher>,
     ) -> Result<Vec<Counts>, Error> {
-        match (self, watcher) {
-            (Self::Targets(counter), None) => counter.count_all(graphs),
-            (Self::Targets(counter), Some(watcher)) => counter.count_watched(graphs, watcher),
-            (Self::Sums(sums), watcher) => match (sums.choose(graphs)?, watcher) {
-                (Choice::Counter(counter), None) => counter.count_all(graphs),
-                (Choice::Counter(counter), Some(watcher)) => counter.count_watched(graphs, watcher),
-                (Choice::Graphlets(graphlets, seconds), watcher) => {
-                    graphlets.check_results(graphs)?;
-                    let (mut tables, watcher) = (Vec::new(), &mut sums.settings.watcher(watcher));
-                    graphlets.stream(graphs, &seconds, watcher, &mut |table| {
-                        tables.push(table);
-                        Ok(())
-                    })?;
-                    Ok(tables)
-                }
-            },
+        match (self.choose(graphs)?, watcher) {
+            (Choice::Counter(counter), None) => counter.count_all(graphs),
+            (Choice::Counter(counter), Some(watcher)) => counter.count_watched(graphs, watcher),
+            (Choice::Graphlets(graphlets, seconds), watcher) => {
+                graphlets.check_results(graphs)?;
+                let (mut tables, watcher) = (Vec::new(), &mut self.settings.watcher(watcher));
+                graphlets.stream(graphs, &seconds, watcher, &mut |table| {
+                    tables.push(table);
+                    Ok(())
+                })?;
+                Ok(tables)
+            }
         }
     }
 
     pub fn stream(&self, graphs: &[Graph], sink: &mut Sink) -> Result<(), Error> {
-        match self {
-            Self::Targets(counter) => counter.stream(graphs, sink),
-            Self::Sums(sums) => match sums.choose(graphs)? {
-                Choice::Counter(counter) => counter.stream(graphs, sink),
-                Choice::Graphlets(graphlets, seconds) => {
-                    graphlets.stream(graphs, &seconds, &mut sums.settings.watcher(None), sink)
-                }
-            },
+        match self.choose(graphs)? {
+            Choice::Counter(counter) => counter.stream(graphs, sink),
+            Choice::Graphlets(graphlets, seconds) => {
+                graphlets.stream(graphs, &seconds, &mut self.settings.watcher(None), sink)
+            }
         }
     }
-}
 
-impl Sums {
     fn counter(&self) -> Result<&Counter, Error> {
         if let Some(counter) = self.counter.get() {
             return Ok(counter);

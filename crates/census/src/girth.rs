@@ -59,8 +59,7 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     fn new(graph: &'a Graph) -> Self {
-        let nodes = graph.nodes();
-        let reversed = graph.is_directed().then(|| crate::arcs::reversed(graph));
+        let (nodes, reversed) = (graph.nodes(), graph.reversed());
         let degree = |node| {
             [graph, reversed.as_ref().unwrap_or(graph)].map(|way| way.neighbours(node).len() as u32)
         };

@@ -6,7 +6,6 @@
 // A part of the command, and not of the interface that docs/interface.md declares.
 #![doc(hidden)]
 
-mod arcs;
 mod census;
 mod columns;
 mod division;
@@ -26,10 +25,10 @@ mod triads;
 
 pub use census::Census;
 pub use family::Family;
+pub use grl_count::Watcher;
 pub use inversion::Maps;
 pub use legend::Legend;
 pub use shuffle::{Mobility, Shuffler};
 pub use sides::Sides;
 pub use significance::{Profile, Sampling, Score, significance};
 pub use subject::{Subject, parse_subjects, split_subjects};
-pub use threads::Watcher;

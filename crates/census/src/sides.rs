@@ -3,8 +3,6 @@
 use grl_count::Error;
 use grl_graph::Graph;
 
-use crate::arcs::reversed;
-
 /// The side of each node of each graph, if they are kept, and what the user should hear of that.
 pub struct Sides {
     pub of_nodes: Option<Vec<Vec<bool>>>,
@@ -59,7 +57,7 @@ fn by_column(graph: &Graph, records: &[(u32, u32)]) -> Option<Vec<bool>> {
 
 /// Two sides, of which the first has the lowest node of each component.
 fn by_colouring(graph: &Graph) -> Option<Vec<bool>> {
-    let back = graph.is_directed().then(|| reversed(graph));
+    let back = graph.reversed();
     let mut sides = vec![None; graph.nodes()];
     for start in 0..graph.nodes() as u32 {
         let mut stack = Vec::from_iter(sides[start as usize].is_none().then_some((start, false)));

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Instant;
 
-use grl_count::{Counts, Error, Event, Level, Options, Tabulator, Value};
+use grl_count::{Counts, Error, Event, Level, Options, Tabulator, Value, Watcher};
 use grl_graph::Graph;
 use grl_pattern::Pattern;
 use num_traits::ToPrimitive;
@@ -17,7 +17,7 @@ use crate::census::Census;
 use crate::inversion::Maps;
 use crate::shuffle::{Mobility, Shuffler};
 use crate::subject::Subject;
-use crate::threads::{LONG, Watcher, supervise, thread_count};
+use crate::threads::{LONG, supervise, thread_count};
 
 /// How the random graphs are drawn. The threads do not change the result.
 #[derive(Clone, Copy)]

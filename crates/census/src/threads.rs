@@ -7,10 +7,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
-use grl_count::{Error, Event};
-
-/// Hears of a long job, and may end it.
-pub type Watcher<'a> = dyn FnMut(Event) -> ControlFlow<()> + 'a;
+use grl_count::Error;
 
 /// A job that is expected to take more seconds than this says so.
 pub const LONG: f64 = 120.0;

@@ -201,6 +201,18 @@ impl Column {
     }
 }
 
+impl From<Vec<i64>> for Column {
+    fn from(values: Vec<i64>) -> Self {
+        Self::I64(values)
+    }
+}
+
+impl From<Vec<i128>> for Column {
+    fn from(values: Vec<i128>) -> Self {
+        Self::I128(values)
+    }
+}
+
 /// Some rows of a pair-level result, in rising order.
 pub struct Pairs {
     pub pairs: Vec<(u32, u32)>,

@@ -49,8 +49,6 @@ pub struct Factors {
 }
 
 impl Factors {
-    pub(crate) const NONE: &Self = &Self { arcs: Vec::new(), nodes: Vec::new() };
-
     pub(crate) fn of_arcs(&self, colour: u8) -> Option<&[i64]> {
         self.arcs.get(usize::from(colour))?.as_deref()
     }
@@ -65,7 +63,7 @@ impl Factors {
     }
 
     pub(crate) fn check(&self, graph: &Graph) -> Result<(), Error> {
-        let fits = self.arcs.iter().flatten().all(|it| it.len() == Level::Edge.rows(graph, &[]))
+        let fits = self.arcs.iter().flatten().all(|it| it.len() == graph.arc_count())
             && self.nodes.iter().skip(1).all(|values| values.len() == graph.nodes());
         fits.then_some(()).ok_or(Error::Unsupported("factors need a value for each arc or node"))
     }
@@ -76,7 +74,7 @@ impl Factors {
             let of = if level == Level::Node { Self::of_nodes } else { Self::of_arcs };
             let own = |(graph, factors)| match of(factors, colour as u8) {
                 Some(values) => values.to_vec(),
-                None => vec![1; level.rows(graph, &[])],
+                None => vec![1; level.rows(graph)],
             };
             graphs.iter().zip(all).flat_map(own).collect()
         };

@@ -17,8 +17,10 @@ use crate::counts::Counts;
 use crate::error::Error;
 use crate::monitor::{Monitor, Rival};
 use crate::options::{Engine, Level, Options};
+use crate::plan::Request;
 use crate::route::{self, Agenda};
 use crate::tasks::{self, SendSink};
+use crate::union::Union;
 use crate::units::{Bytes, Seconds};
 use crate::{parallel, plan};
 
@@ -65,6 +67,12 @@ pub enum Event<'a> {
     Warning(&'a str),
 }
 
+/// Hears of a long job, and may end it.
+pub type Watcher<'a> = dyn FnMut(Event) -> ControlFlow<()> + 'a;
+
+/// Takes the tables of a job, in order.
+pub type Sink<'a> = dyn FnMut(Counts) -> io::Result<()> + Send + 'a;
+
 impl fmt::Display for Estimate {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let (memory, time) = (Bytes(self.memory), Seconds(self.seconds));
@@ -77,7 +85,7 @@ impl fmt::Debug for Counter {
         formatter
             .debug_struct("Counter")
             .field("columns", &self.columns)
-            .field("level", &self.level())
+            .field("level", &self.agenda.level)
             .field("options", &self.options)
             .finish_non_exhaustive()
     }
@@ -128,7 +136,12 @@ impl Counter {
         level: Level,
         options: Options,
     ) -> Result<Self, Error> {
-        let agenda = Agenda::for_formula(formula, directed, level, &options)?;
+        if options.induced || options.engine == Some(Engine::List) {
+            return Err(Error::Unsupported(
+                "a formula is run as it is; to list, or to count induced subgraphs, give a target",
+            ));
+        }
+        let agenda = Agenda::fixed(Request::for_formula(formula, directed, level, &options));
         Ok(Self::with(agenda, vec!["value".to_owned()], options))
     }
 
@@ -143,9 +156,15 @@ impl Counter {
         if combinations.is_empty() {
             return Err(Error::NoTargets);
         }
+        if options.induced || options.engine == Some(Engine::List) {
+            return Err(Error::Unsupported(
+                "these counts are sums of homomorphisms, which the engine `list` does not make",
+            ));
+        }
+        combinations.iter().try_for_each(|combination| combination.check(directed, level))?;
         let names = combinations.iter().map(|combination| combination.name.clone()).collect();
-        let agenda = Agenda::for_combinations(combinations, directed, level, &options)?;
-        Ok(Self::with(agenda, names, options))
+        let request = Request::for_combinations(combinations, directed, level, &options);
+        Ok(Self::with(Agenda::fixed(request), names, options))
     }
 
     /// Says of combinations whether they count only subgraphs in which every node has two edges, or
@@ -172,21 +191,10 @@ impl Counter {
         &self.columns
     }
 
-    pub(crate) fn level(&self) -> Level {
-        self.agenda.level
-    }
-
-    /// Compiles ahead what a job is likely to need, so that a spare thread can do it.
-    #[doc(hidden)]
-    pub fn warm_up(&self) {
-        self.agenda.warm_up();
-    }
-
     /// How `graph` would be counted, or why it would be refused.
     pub fn estimate(&self, graph: &Graph) -> Result<Estimate, Error> {
-        let route = self.on_threads(|| {
-            route::plan(&self.agenda, graph, Factors::NONE, &[graph.nodes()], self.limit())
-        })?;
+        let union = Union::new(std::slice::from_ref(graph), &[]);
+        let route = self.on_threads(|| route::plan(&self.agenda, &union, self.limit()))?;
         let ((engine, numbers), seconds) =
             (route.main_engine(), route.time() / 1e9 / self.cores as f64);
         Ok(Estimate { engine, numbers, memory: route.memory(), seconds })
@@ -211,7 +219,12 @@ impl Counter {
         factors: &[Factors],
         rival: Rival,
     ) -> Result<Vec<Counts>, Error> {
-        self.check(graphs, factors)?;
+        if !factors.is_empty() && (factors.len() != graphs.len() || !self.agenda.takes_factors()) {
+            return Err(Error::Unsupported(
+                "only combinations take factors, and those of every graph",
+            ));
+        }
+        graphs.iter().zip(factors).try_for_each(|(graph, factors)| factors.check(graph))?;
         let monitor = Monitor { rival: Some(rival), ..self.monitor() };
         match self.try_quickly(graphs, factors) {
             Some(tables) => Ok(tables),
@@ -226,26 +239,12 @@ impl Counter {
         graphs: &[Graph],
         watcher: &mut dyn FnMut(Event) -> ControlFlow<()>,
     ) -> Result<Vec<Counts>, Error> {
-        self.count_with(graphs, &[], watcher)
-    }
-
-    /// As [`Self::count_watched`], for a counter of combinations, with the factors of each graph.
-    #[doc(hidden)]
-    pub fn count_with(
-        &self,
-        graphs: &[Graph],
-        factors: &[Factors],
-        watcher: &mut dyn FnMut(Event) -> ControlFlow<()>,
-    ) -> Result<Vec<Counts>, Error> {
-        self.check(graphs, factors)?;
-        if let Some(tables) = self.try_quickly(graphs, factors) {
+        if let Some(tables) = self.try_quickly(graphs, &[]) {
             return Ok(tables);
         }
         let (monitor, (sender, receiver)) = (&self.monitor(), mpsc::channel());
         self.pool()?.in_place_scope(|scope| {
-            scope.spawn(move |_| {
-                _ = sender.send(self.tables(graphs, factors, self.limit(), monitor))
-            });
+            scope.spawn(move |_| _ = sender.send(self.tables(graphs, &[], self.limit(), monitor)));
             while monitor.check().is_ok() {
                 match receiver.recv_timeout(WATCH_EVERY) {
                     Ok(result) => return result,
@@ -274,15 +273,6 @@ impl Counter {
         self.on_threads(|| {
             tasks::run(&self.agenda, graphs, &[], self.limit(), false, &self.monitor(), sink)
         })
-    }
-
-    fn check(&self, graphs: &[Graph], factors: &[Factors]) -> Result<(), Error> {
-        if !factors.is_empty() && (factors.len() != graphs.len() || !self.agenda.takes_factors()) {
-            return Err(Error::Unsupported(
-                "only combinations take factors, and those of every graph",
-            ));
-        }
-        graphs.iter().zip(factors).try_for_each(|(graph, factors)| factors.check(graph))
     }
 
     fn try_quickly(&self, graphs: &[Graph], factors: &[Factors]) -> Option<Vec<Counts>> {

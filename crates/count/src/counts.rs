@@ -3,7 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::column::{Column, Pairs, Value};
+use grl_formula::Rational;
+
+use crate::column::{Column, Value};
 
 /// Counts for one graph, with a column for each of [`Counter::columns`](crate::Counter::columns).
 ///
@@ -58,8 +60,9 @@ impl Counts {
         }
     }
 
-    pub(crate) fn of_pairs(graph: usize, Pairs { pairs, columns }: Pairs) -> Self {
-        Self { graph, rows: 0..pairs.len(), pairs, columns: Arc::new(columns) }
+    pub(crate) fn new(graph: usize, pairs: Vec<(u32, u32)>, columns: Vec<Column>) -> Self {
+        let rows = 0..columns.first().map_or(0, Column::len);
+        Self { graph, pairs, rows, columns: Arc::new(columns) }
     }
 
     /// Adds the pairs of a later table of the same graph.
@@ -70,5 +73,40 @@ impl Counts {
         columns
             .zip(Arc::unwrap_or_clone(more.columns))
             .for_each(|(column, more)| column.append(more));
+    }
+}
+
+#[doc(hidden)]
+impl Counts {
+    /// The table of the graph with index `graph`, from equally long columns.
+    pub fn from_integers(graph: usize, columns: Vec<Vec<i128>>) -> Self {
+        Self::new(graph, Vec::new(), columns.into_iter().map(Column::I128).collect())
+    }
+
+    /// As [`Self::from_integers`]. `pairs` is empty except at pair level.
+    pub fn from_values(graph: usize, pairs: Vec<(u32, u32)>, columns: Vec<Vec<Rational>>) -> Self {
+        Self::new(graph, pairs, columns.into_iter().map(Column::Exact).collect())
+    }
+
+    /// The tables of consecutive graphs that were counted as one, given how many rows each has.
+    pub fn of_union(
+        first: usize,
+        columns: Vec<impl Into<Column>>,
+        rows: impl Iterator<Item = usize>,
+    ) -> Vec<Self> {
+        let (columns, mut end) = (Arc::new(columns.into_iter().map(Into::into).collect()), 0);
+        let table = |(graph, rows)| {
+            end += rows;
+            Self { graph, pairs: Vec::new(), columns: Arc::clone(&columns), rows: end - rows..end }
+        };
+        (first..).zip(rows).map(table).collect()
+    }
+
+    /// One column each of some tables that have the same rows. There is at least one.
+    pub fn side_by_side(columns: &[(&Self, usize)]) -> Self {
+        let part =
+            |&(table, column): &(&Self, usize)| table.columns[column].select(table.rows.clone());
+        let first = columns[0].0;
+        Self::new(first.graph, first.pairs.clone(), columns.iter().map(part).collect())
     }
 }

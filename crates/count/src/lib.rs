@@ -39,12 +39,15 @@ mod tasks;
 #[cfg(test)]
 mod tests;
 mod topology;
+mod union;
 mod units;
 
 pub use column::Value;
 #[doc(hidden)]
 pub use combination::{Combination, Factors};
 pub use counter::{Counter, Estimate, Event};
+#[doc(hidden)]
+pub use counter::{Sink, Watcher};
 pub use counts::Counts;
 pub use error::Error;
 pub use list::{Selection, list_cycles};

@@ -24,12 +24,12 @@ impl Level {
     /// Every level.
     pub const ALL: [Self; 4] = [Self::Graph, Self::Node, Self::Edge, Self::Pair];
 
-    /// The rows of a union of graphs whose nodes end at `ends`. Pairs have no fixed rows.
-    pub(crate) fn rows(self, graph: &Graph, ends: &[usize]) -> usize {
+    /// The rows of one graph. Pairs have no fixed rows.
+    pub(crate) fn rows(self, graph: &Graph) -> usize {
         match self {
-            Self::Graph => ends.len(),
+            Self::Graph => 1,
             Self::Node => graph.nodes(),
-            Self::Edge => graph.edges() * if graph.is_directed() { 1 } else { 2 },
+            Self::Edge => graph.arc_count(),
             Self::Pair => 0,
         }
     }

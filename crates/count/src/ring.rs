@@ -3,6 +3,8 @@
 //! A formula only adds and multiplies, so it can be run modulo any number, and values on the way
 //! may wrap. The result is exact if the modulus is more than twice a bound on the result alone.
 
+use std::sync::OnceLock;
+
 use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
 use num_traits::ToPrimitive;
@@ -92,18 +94,20 @@ fn low_bits(integer: &BigInt) -> i128 {
     if integer.sign() == Sign::Minus { low.wrapping_neg() } else { low }
 }
 
-/// The largest moduli of so many bits without common factors. Nothing is divided, so they need not
-/// be prime. The first 34 are within 2^12 of the top, so their product has all their bits.
-pub fn moduli(count: usize, bits: u32) -> Vec<u64> {
-    let mut moduli: Vec<u64> = Vec::new();
-    let mut candidate = (1 << bits) - 1;
-    while moduli.len() < count {
-        if moduli.iter().all(|modulus| modulus.gcd(&candidate) == 1) {
-            moduli.push(candidate);
+/// The 34 largest moduli of 31 or 63 bits without common factors. Nothing is divided, so they need
+/// not be prime. They are within 2^12 of the top, so their product has all their bits.
+pub fn moduli(bits: u32) -> &'static [u64] {
+    static KNOWN: [OnceLock<Vec<u64>>; 2] = [const { OnceLock::new() }; 2];
+    KNOWN[usize::from(bits == 63)].get_or_init(|| {
+        let (mut moduli, mut candidate) = (Vec::<u64>::new(), (1 << bits) - 1);
+        while moduli.len() < 34 {
+            if moduli.iter().all(|modulus| modulus.gcd(&candidate) == 1) {
+                moduli.push(candidate);
+            }
+            candidate -= 2;
         }
-        candidate -= 2;
-    }
-    moduli
+        moduli
+    })
 }
 
 macro_rules! modular {
@@ -194,7 +198,7 @@ mod tests {
 
     #[test]
     fn long_sums_of_large_residues_are_exact() {
-        moduli(34, 31).into_iter().for_each(|it| check(Modular31(it as u32), it));
-        moduli(34, 63).into_iter().for_each(|it| check(Modular63(it), it));
+        moduli(31).iter().for_each(|&it| check(Modular31(it as u32), it));
+        moduli(63).iter().for_each(|&it| check(Modular63(it), it));
     }
 }

@@ -1,11 +1,10 @@
 //! Shares a collection of graphs among threads, within a limit on memory.
 
-use std::borrow::Cow;
 use std::ops::Range;
-use std::sync::Arc;
 
 use grl_graph::Graph;
 
+use crate::column::Pairs;
 use crate::combination::Factors;
 use crate::counts::Counts;
 use crate::error::Error;
@@ -14,6 +13,7 @@ use crate::options::Level;
 use crate::parallel;
 use crate::plan::SMALL;
 use crate::route::{self, Agenda, Route};
+use crate::union::Union;
 
 /// Tasks run side by side for as long as they need no more bytes than this together.
 const BATCH_BYTES: u64 = 128 << 20;
@@ -28,10 +28,10 @@ pub type SendSink<'a> = dyn FnMut(Counts) -> Result<(), Error> + Send + 'a;
 
 /// Hands `sink` the tables of all graphs, in order. `kept` says that it holds on to them. Either
 /// every graph has its factors, or none has.
-pub fn run(
-    agenda: &Agenda,
-    graphs: &[Graph],
-    factors: &[Factors],
+pub fn run<'a>(
+    agenda: &'a Agenda,
+    graphs: &'a [Graph],
+    factors: &'a [Factors],
     limit: u64,
     kept: bool,
     monitor: &Monitor,
@@ -39,7 +39,7 @@ pub fn run(
 ) -> Result<(), Error> {
     // Every large graph is planned before any is counted, so that a refusal comes at once. Most
     // small ones are planned when their turn comes: there may be millions.
-    let plan = |task: &mut Task<'_>| task.plan(limit, monitor);
+    let plan = |task: &mut Task<'a>| task.plan(agenda, limit, monitor);
     let mut tasks: Vec<_> =
         groups(agenda, graphs).map(|group| Task::new(agenda, graphs, factors, group)).collect();
     let (mut small, large): (Vec<_>, Vec<_>) = tasks.iter_mut().partition(|task| task.small > 0);
@@ -111,8 +111,8 @@ fn groups(agenda: &Agenda, graphs: &[Graph]) -> impl Iterator<Item = Range<usize
 }
 
 /// One large graph, or some small ones.
+#[derive(Default)]
 struct Task<'a> {
-    agenda: &'a Agenda,
     /// The index of the first graph.
     first: usize,
     graphs: &'a [Graph],
@@ -125,41 +125,18 @@ struct Task<'a> {
     time: f64,
     memory: u64,
     result: u64,
-    planned: Option<Box<Planned<'a>>>,
-}
-
-struct Planned<'a> {
-    union: Cow<'a, Graph>,
-    /// Where the nodes of each graph end in the union.
-    ends: Vec<usize>,
-    route: Route<'a>,
+    planned: Option<Box<(Union<'a>, Route<'a>)>>,
 }
 
 impl<'a> Task<'a> {
-    fn new(
-        agenda: &'a Agenda,
-        graphs: &'a [Graph],
-        factors: &'a [Factors],
-        group: Range<usize>,
-    ) -> Self {
-        let factors = factors.get(group.clone()).unwrap_or_default();
-        let (first, graphs) = (group.start, &graphs[group]);
-        let mut task = Self {
-            agenda,
-            first,
-            graphs,
-            factors,
-            small: 0,
-            hardness: 0.0,
-            time: 0.0,
-            memory: 0,
-            result: 0,
-            planned: None,
-        };
+    fn new(agenda: &Agenda, all: &'a [Graph], factors: &'a [Factors], group: Range<usize>) -> Self {
+        let (first, graphs) = (group.start, &all[group.clone()]);
+        let factors = factors.get(group).unwrap_or_default();
+        let mut task = Self { first, graphs, factors, ..Self::default() };
         for graph in graphs.iter().filter(|graph| graph.nodes() <= SMALL) {
             let rows = match agenda.level {
                 Level::Pair => graph.nodes().pow(2),
-                level => level.rows(graph, &[graph.nodes()]),
+                level => level.rows(graph),
             };
             task.result += ((64 + 8 * rows) * (2 + agenda.slots.len())) as u64;
             task.small += size(graph);
@@ -170,39 +147,27 @@ impl<'a> Task<'a> {
     }
 
     /// Returns how much more time it needs than was guessed.
-    fn plan(&mut self, limit: u64, monitor: &Monitor) -> Result<f64, Error> {
+    fn plan(&mut self, agenda: &'a Agenda, limit: u64, monitor: &Monitor) -> Result<f64, Error> {
         monitor.check()?;
-        let union = match self.graphs {
-            [graph] => Cow::Borrowed(graph),
-            graphs => Cow::Owned(
-                Graph::disjoint_union(graphs).expect("a group is small and of one direction"),
-            ),
-        };
-        let ends: Vec<_> = spans(self.graphs, Graph::nodes).map(|span| span.end).collect();
-        let factors = match self.factors {
-            [factors] => Cow::Borrowed(factors),
-            all => Cow::Owned(Factors::of_union(self.graphs, all)),
-        };
-        let route = route::plan(self.agenda, &union, &factors, &ends, limit)?;
+        let union = Union::new(self.graphs, self.factors);
+        let route = route::plan(agenda, &union, limit)?;
         let guess = std::mem::replace(&mut self.time, route.time());
         (self.memory, self.result) = (route.memory(), route.result());
-        self.planned = Some(Box::new(Planned { union, ends, route }));
+        self.planned = Some(Box::new((union, route)));
         Ok(self.time - guess)
     }
 
     fn run(&mut self, monitor: &Monitor, sink: &mut SendSink) -> Result<(), Error> {
-        let Planned { union, ends, route } = *self.planned.take().expect("a task is planned first");
-        let level = self.agenda.level;
+        let (union, route) = *self.planned.take().expect("a task is planned first");
+        let level = route.agenda.level;
         if level == Level::Pair {
-            return route
-                .pairs(&union, monitor, &mut |pairs| sink(Counts::of_pairs(self.first, pairs)));
+            let table = |Pairs { pairs, columns }| Counts::new(self.first, pairs, columns);
+            return route.pairs(&union, monitor, &mut |pairs| sink(table(pairs)));
         }
-        let columns = Arc::new(route.columns(&union, &ends, monitor)?);
+        let columns = route.columns(&union, monitor)?;
         drop(route);
-        let rows = spans(self.graphs, |graph| level.rows(graph, &[graph.nodes()]));
-        rows.zip(self.first..).try_for_each(|(rows, graph)| {
-            sink(Counts { graph, pairs: Vec::new(), columns: Arc::clone(&columns), rows })
-        })
+        let rows = self.graphs.iter().map(|graph| level.rows(graph));
+        Counts::of_union(self.first, columns, rows).into_iter().try_for_each(sink)
     }
 
     fn tables(&mut self, monitor: &Monitor) -> Result<Vec<Counts>, Error> {
@@ -213,13 +178,4 @@ impl<'a> Task<'a> {
         })?;
         Ok(tables)
     }
-}
-
-/// Consecutive ranges, as long as `length` says for each graph.
-fn spans(graphs: &[Graph], length: impl Fn(&Graph) -> usize) -> impl Iterator<Item = Range<usize>> {
-    graphs.iter().scan(0, move |end, graph| {
-        let start = *end;
-        *end += length(graph);
-        Some(start..*end)
-    })
 }

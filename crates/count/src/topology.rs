@@ -73,12 +73,9 @@ impl Topology {
     /// With `regroup`, nodes are numbered so that those of a block are close to one another.
     pub fn new(graph: &Graph, regroup: bool) -> Self {
         let nodes = graph.nodes();
-        let undirected = if graph.is_directed() {
-            Cow::Owned(rebuild(graph, false, graph.arcs()))
-        } else {
-            Cow::Borrowed(graph)
-        };
-        let order = if regroup { cluster(&undirected) } else { (0..nodes as u32).collect() };
+        let both_ways = graph.is_directed().then(|| rebuild(graph, false, graph.arcs()));
+        let undirected = both_ways.as_ref().unwrap_or(graph);
+        let order = if regroup { cluster(undirected) } else { (0..nodes as u32).collect() };
         let mut positions = vec![0; nodes];
         let mut offsets = vec![0; nodes + 1];
         for (position, &node) in order.iter().enumerate() {
@@ -214,8 +211,7 @@ fn cluster(graph: &Graph) -> Vec<u32> {
 /// The graph without the trees that hang from it, which lie on no cycle. Nodes keep their numbers.
 /// A hub with many leaves would otherwise put them all within two steps of one another.
 pub fn without_trees(graph: &Graph) -> Cow<'_, Graph> {
-    let directed = graph.is_directed();
-    let reversed = directed.then(|| rebuild(graph, true, graph.arcs().map(|(a, b)| (b, a))));
+    let (directed, reversed) = (graph.is_directed(), graph.reversed());
     let sides = [graph, reversed.as_ref().unwrap_or(graph)];
     let fewest = if directed { 1 } else { 2 };
     let nodes = 0..graph.nodes() as u32;
@@ -237,6 +233,6 @@ pub fn without_trees(graph: &Graph) -> Cow<'_, Graph> {
             }
         }
     }
-    let kept = |&(a, b): &(u32, u32)| (directed || a < b) && !gone[a as usize] && !gone[b as usize];
-    Cow::Owned(rebuild(graph, directed, graph.arcs().filter(kept)))
+    let kept = |&(a, b): &(u32, u32)| !gone[a as usize] && !gone[b as usize];
+    Cow::Owned(rebuild(graph, directed, graph.edge_list().filter(kept)))
 }

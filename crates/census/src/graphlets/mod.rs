@@ -17,10 +17,10 @@ use std::borrow::Cow;
 use std::io;
 use std::sync::atomic::AtomicBool;
 
-use grl_count::{Combination, Counts, Engine, Error, Estimate, Event, Level, Options};
+use grl_count::{Combination, Counts, Engine, Error, Estimate, Event, Level, Options, Watcher};
 use grl_graph::Graph;
 
-use crate::threads::{LONG, Watcher, thread_count};
+use crate::threads::{LONG, thread_count};
 use directed::Motifs;
 use ledger::Ledger;
 use net::Sweeper;
@@ -80,15 +80,14 @@ impl Graphlets {
         if graph.is_directed() != directed {
             return Err(Error::Direction { directed });
         }
-        let workload = Workload::of(graph, self.nodes, self.level);
+        let workload = Workload::of(graph, self.nodes, self.level, self.threads);
         let greatest = workload.degree.powi(self.nodes as i32 - 1);
         if MARGIN * greatest >= i64::MAX as f64 || graph.edges() >= 1 << 31 {
             return Err(Error::Limit("the counts do not fit in 64 bits"));
         }
-        let needed = (8 * cells + self.result_bytes(graph)) as u64 + workload.bytes(self.threads);
+        let needed = (8 * cells + self.result_bytes(graph)) as u64 + workload.bytes;
         Error::check_memory(needed, self.memory_limit)?;
-        let seconds = workload.seconds / self.threads as f64;
-        Ok(Estimate::new(Engine::Rows, "64-bit integers", needed, seconds))
+        Ok(Estimate::new(Engine::Rows, "64-bit integers", needed, workload.seconds))
     }
 
     /// Refuses graphs whose tables cannot all be kept.

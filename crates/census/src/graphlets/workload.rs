@@ -9,15 +9,14 @@ const SAMPLES: usize = 256;
 pub struct Workload {
     /// The greatest.
     pub degree: f64,
-    /// On one thread.
     pub seconds: f64,
-    shared_bytes: f64,
-    own_bytes: f64,
+    /// Without the results.
+    pub bytes: u64,
 }
 
 impl Workload {
     /// For patterns of up to `size` nodes.
-    pub fn of(graph: &Graph, size: usize, level: Level) -> Self {
+    pub fn of(graph: &Graph, size: usize, level: Level, threads: usize) -> Self {
         let degree = |node: u32| graph.neighbours(node).len() as f64;
         let degrees = || (0..graph.nodes() as u32).map(degree);
         let (nodes, arcs) = (graph.nodes() as f64, 2.0 * graph.edges() as f64);
@@ -32,17 +31,9 @@ impl Workload {
         let nanoseconds =
             per_arc * arcs + 3.0 * lesser + per_wedge * wedges + per_diamond * diamonds;
         let ball = if size < 5 { 0.0 } else { greatest * (greatest / 8.0 + 400.0) + 32.0 * nodes };
-        Self {
-            degree: greatest,
-            seconds: nanoseconds / 1e9,
-            shared_bytes: if graph.is_directed() { 100.0 } else { 56.0 } * arcs + 32.0 * nodes,
-            own_bytes: if graph.is_directed() { 40.0 } else { 4.0 } * nodes + ball,
-        }
-    }
-
-    /// Without the results.
-    pub fn bytes(&self, threads: usize) -> u64 {
-        (self.shared_bytes + threads as f64 * self.own_bytes) as u64
+        let (per_arc, per_node) = if graph.is_directed() { (100.0, 40.0) } else { (56.0, 4.0) };
+        let bytes = per_arc * arcs + 32.0 * nodes + threads as f64 * (per_node * nodes + ball);
+        Self { degree: greatest, seconds: nanoseconds / 1e9 / threads as f64, bytes: bytes as u64 }
     }
 }
 

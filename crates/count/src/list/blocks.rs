@@ -8,10 +8,9 @@ use std::ops::Range;
 
 use grl_graph::Graph;
 
-use super::lengths::Lengths;
+use super::lengths::Wanted;
 use super::net::{Adjacency, Net};
-
-const ABSENT: u32 = u32::MAX;
+use crate::topology::ABSENT;
 
 pub struct Block {
     pub nodes: Range<u32>,
@@ -30,13 +29,8 @@ pub struct Blocks {
 impl Blocks {
     /// Leaves out the connected components whose nodes are `skipped`, and ranks the nodes that are
     /// `favoured` above all others. Both may be empty.
-    pub fn new(
-        graph: &Graph,
-        lengths: Lengths,
-        chordless: bool,
-        skipped: &[bool],
-        favoured: &[bool],
-    ) -> Self {
+    pub fn new(graph: &Graph, wanted: Wanted, skipped: &[bool], favoured: &[bool]) -> Self {
+        let Wanted { lengths, chordless, .. } = wanted;
         let mut in_degrees = vec![0u32; if graph.is_directed() { graph.nodes() } else { 0 }];
         if graph.is_directed() {
             graph.arcs().for_each(|(_, head)| in_degrees[head as usize] += 1);

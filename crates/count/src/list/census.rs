@@ -6,8 +6,8 @@ use grl_graph::Graph;
 use rand::Rng;
 
 use super::blocks::Blocks;
-use super::cycles::{Search, Wanted, starts};
-use super::lengths::Lengths;
+use super::cycles::{Search, starts};
+use super::lengths::Wanted;
 use super::observer::{Discard, Observer, Shares, Totals};
 use super::pace::Pace;
 use super::sums::Sums;
@@ -16,6 +16,7 @@ use crate::column::Column;
 use crate::monitor::Monitor;
 use crate::options::Level;
 use crate::parallel;
+use crate::union::Union;
 
 /// A block with no more links than this is too small to be worth sampling.
 const TRIFLE: f64 = 24.0;
@@ -36,14 +37,12 @@ impl Census {
     /// gives the least time that a formula needs. The level is not that of pairs.
     pub fn new(
         graph: &Graph,
-        lengths: Lengths,
-        chordless: bool,
+        wanted: Wanted,
         level: Level,
         skipped: &[bool],
         rival: &dyn Fn(Bulk) -> f64,
     ) -> Self {
-        let blocks = Blocks::new(graph, lengths, chordless, skipped, &[]);
-        let wanted = Wanted { lengths, chordless, totals: level == Level::Graph };
+        let blocks = Blocks::new(graph, wanted, skipped, &[]);
         let mut units = Vec::with_capacity(blocks.net.nodes() + 1);
         units.push(0);
         for root in 0..blocks.net.nodes() {
@@ -122,33 +121,23 @@ impl Census {
         net.bytes() + (12 + 16 * threads) * net.nodes() + Sums::bytes(rows, columns, threads) + copy
     }
 
-    /// A column for each length. `ends` says where the nodes of each graph of the union end.
-    pub fn run(&self, graph: &Graph, ends: &[usize], monitor: &Monitor) -> Vec<Column> {
+    /// A column for each length.
+    pub fn run(&self, union: &Union, monitor: &Monitor) -> Vec<Column> {
         let (Blocks { net, origin, .. }, lengths) = (&self.blocks, self.wanted.lengths);
         let queue = Queue::new(&self.regions);
-        let rows = match self.level {
-            Level::Graph => ends.len(),
-            Level::Node => graph.nodes(),
-            Level::Edge | Level::Pair => net.out.heads.len(),
-        };
+        let on_arcs = matches!(self.level, Level::Edge | Level::Pair);
+        let rows = if on_arcs { net.out.heads.len() } else { union.rows(self.level) };
         let sums = Sums::new(rows, lengths.len(), queue.workers);
-        let graph_of =
-            |node: u32| ends.partition_point(|&end| end <= origin[node as usize] as usize);
+        let graph_of = |node: u32| union.graph_of(origin[node as usize]);
         parallel::map(0..queue.workers, |worker| {
-            let adder = sums.adder(worker);
-            let rows = match self.level {
-                Level::Graph => {
-                    return self.work(&queue, Totals::new(adder, lengths, &graph_of), monitor);
-                }
-                Level::Node => Some(&origin[..]),
-                Level::Edge | Level::Pair => None,
-            };
-            self.work(&queue, Shares::new(adder, lengths, net, rows), monitor);
+            let (adder, rows) = (sums.adder(worker), (!on_arcs).then_some(&origin[..]));
+            match self.level {
+                Level::Graph => self.work(&queue, Totals::new(adder, lengths, &graph_of), monitor),
+                _ => self.work(&queue, Shares::new(adder, lengths, net, rows), monitor),
+            }
         });
-        match self.level {
-            Level::Graph | Level::Node => sums.into_columns(),
-            Level::Edge | Level::Pair => self.on_arcs(graph, &sums.into_columns()),
-        }
+        let columns = sums.into_columns();
+        if on_arcs { self.on_arcs(&union.graph, &columns) } else { columns }
     }
 
     fn work(&self, queue: &Queue, observer: impl Observer, monitor: &Monitor) {
@@ -171,7 +160,7 @@ impl Census {
     fn on_arcs(&self, graph: &Graph, columns: &[Column]) -> Vec<Column> {
         let Blocks { net, origin, .. } = &self.blocks;
         let directions = if graph.is_directed() { 1 } else { 2 };
-        let sums = Sums::new(directions * graph.edges(), columns.len(), 1);
+        let sums = Sums::new(graph.arc_count(), columns.len(), 1);
         for tail in 0..net.nodes() as u32 {
             for arc in net.out.range(tail) {
                 if columns.iter().all(|column| column.small(arc) == Some(0)) {

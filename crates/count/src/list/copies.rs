@@ -1,11 +1,12 @@
 //! The search for the copies of a pattern that have their first root at one node.
 
+use grl_pattern::members;
 use grl_target::Motif;
 
-use super::ends::Ends;
+use super::ends::{Ends, Seeker};
 use super::net::Net;
 use super::pace::Pace;
-use super::template::{Template, each};
+use super::template::Template;
 use super::tree::{Choices, Tree, VISIT};
 
 /// A longer row is searched when it is needed, rather than marked whenever its node is placed.
@@ -19,8 +20,8 @@ const _: () = assert!(2 * Motif::MAX_NODES <= Ties::BITS as usize);
 pub struct Placer<'a> {
     net: &'a Net,
     template: &'a Template,
-    pub ends: Ends,
-    pub pace: Pace<'a>,
+    ends: Ends,
+    pace: Pace<'a>,
     choices: Choices,
     placed: [u32; Motif::MAX_NODES],
     /// For each node of the graph, its ties to the placed nodes, as far as those are `marked`.
@@ -49,7 +50,7 @@ impl<'a> Placer<'a> {
     /// Sets or clears the marks of the node of one turn.
     #[inline(always)]
     fn toggle(&mut self, turn: usize) {
-        for tie in each(self.tested & 3 << (2 * turn)) {
+        for tie in members(self.tested & 3 << (2 * turn)) {
             let row = self.row(tie);
             if row.len() <= LONGEST_MARKED {
                 row.iter().for_each(|&node| self.ties[node as usize] ^= 1 << tie);
@@ -60,7 +61,7 @@ impl<'a> Placer<'a> {
     }
 }
 
-impl Tree for Placer<'_> {
+impl<'a> Tree<'a> for Placer<'a> {
     fn open(&mut self, node: u32, depth: usize) {
         let Template { turns, end } = self.template;
         self.placed[depth] = node;
@@ -71,7 +72,7 @@ impl Tree for Placer<'_> {
         self.toggle(depth);
 
         let (needed, forbidden) = (turn.needed as Ties, turn.forbidden as Ties);
-        let shortest = each(needed).min_by_key(|&tie| self.row(tie).len());
+        let shortest = members(needed).min_by_key(|&tie| self.row(tie).len());
         let anchor = shortest.expect("a pattern is connected");
         let mut row = self.row(anchor);
         if let Some(ceiling) = turn.under.iter().map(|&earlier| self.placed[earlier]).min() {
@@ -85,7 +86,7 @@ impl Tree for Placer<'_> {
         let is_tied = |node: u32| {
             let agrees =
                 |tie: usize| rows[tie].binary_search(&node).is_ok() == (needed >> tie & 1 == 1);
-            (ties[node as usize] ^ needed) & marked == 0 && each(searched).all(agrees)
+            (ties[node as usize] ^ needed) & marked == 0 && members(searched).all(agrees)
         };
         let per_node = 1 + 12 * u64::from(searched.count_ones());
 
@@ -119,11 +120,14 @@ impl Tree for Placer<'_> {
         self.net.out.range(node).len()
     }
 
-    fn steps(&self) -> u64 {
-        self.pace.steps
+    #[inline(always)]
+    fn pace(&mut self) -> &mut Pace<'a> {
+        &mut self.pace
     }
+}
 
-    fn goes_on(&mut self) -> bool {
-        self.pace.goes_on()
+impl<'a> Seeker<'a> for Placer<'a> {
+    fn ends(&mut self) -> &mut Ends {
+        &mut self.ends
     }
 }

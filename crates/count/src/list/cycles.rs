@@ -11,22 +11,13 @@ use std::ops::Range;
 use rand::Rng;
 
 use super::blocks::Blocks;
-use super::lengths::Lengths;
+use super::lengths::Wanted;
 use super::marks::Marks;
 use super::net::{Adjacency, Net};
 use super::observer::Observer;
 use super::pace::Pace;
 use super::survey::Probe;
 use super::tree::{self, Choices, Random, Tree, VISIT};
-
-/// What is asked of a search.
-#[derive(Clone, Copy)]
-pub struct Wanted {
-    pub lengths: Lengths,
-    pub chordless: bool,
-    /// Whether cycles may be counted without a visit.
-    pub totals: bool,
-}
 
 /// The starts of `root`, as arcs of the net. Each is a unit of work.
 pub fn starts(net: &Net, root: u32) -> Range<usize> {
@@ -95,7 +86,7 @@ impl<'a, T: Observer> Search<'a, T> {
                 break;
             }
             self.prepare(root, arc);
-            tree::explore(self, arc as u32, 1);
+            self.explore(arc as u32, 1);
         }
         self.observer.finish(root);
         self.goes_on()
@@ -115,7 +106,7 @@ impl<'a, T: Observer> Search<'a, T> {
         self.prepare(root, arc as usize);
         let mut expected;
         loop {
-            expected = tree::sample(self, arc, 1, width, random) * times / arcs.len() as f64;
+            expected = self.sample(arc, 1, width, random) * times / arcs.len() as f64;
             if expected * starts.len() as f64 <= self.patience() as f64 || !self.widen() {
                 break;
             }
@@ -237,7 +228,7 @@ impl<'a, T: Observer> Search<'a, T> {
     }
 }
 
-impl<T: Observer> Tree for Search<'_, T> {
+impl<'a, T: Observer> Tree<'a> for Search<'a, T> {
     #[inline(always)]
     fn open(&mut self, arc: u32, depth: usize) {
         let (node, root) = (self.out.heads[arc as usize], self.root);
@@ -308,8 +299,8 @@ impl<T: Observer> Tree for Search<'_, T> {
         self.out.range(self.out.heads[arc as usize]).len()
     }
 
-    fn steps(&self) -> u64 {
-        self.pace.steps
+    fn pace(&mut self) -> &mut Pace<'a> {
+        &mut self.pace
     }
 
     #[inline(always)]

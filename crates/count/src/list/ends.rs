@@ -1,5 +1,12 @@
 //! What a search from one node has found.
 
+use super::tree::Tree;
+
+/// One thread's search for paths, or for the copies of a pattern.
+pub trait Seeker<'a>: Tree<'a> + Send {
+    fn ends(&mut self) -> &mut Ends;
+}
+
 pub struct Ends {
     /// For each column, if the nodes at the other end do not matter.
     pub totals: Vec<u128>,

@@ -1,4 +1,4 @@
-//! A set of lengths.
+//! A set of lengths, and the cycles that are wanted.
 
 /// One more than the greatest length. The cycles behind `path:32` at edge level have 33 edges.
 pub const DEPTHS: usize = 34;
@@ -50,12 +50,8 @@ impl Lengths {
     }
 
     #[inline]
-    pub fn iter(mut self) -> impl Iterator<Item = usize> {
-        std::iter::from_fn(move || {
-            let shortest = (self.0 != 0).then(|| self.0.trailing_zeros() as usize)?;
-            self.0 &= self.0 - 1;
-            Some(shortest)
-        })
+    pub fn iter(self) -> impl Iterator<Item = usize> {
+        grl_pattern::members(self.0)
     }
 }
 
@@ -63,4 +59,13 @@ impl FromIterator<usize> for Lengths {
     fn from_iter<I: IntoIterator<Item = usize>>(lengths: I) -> Self {
         Self(lengths.into_iter().fold(0, |set, length| set | 1 << length))
     }
+}
+
+/// What is asked of a search for cycles.
+#[derive(Clone, Copy)]
+pub struct Wanted {
+    pub lengths: Lengths,
+    pub chordless: bool,
+    /// Whether cycles may be counted without a visit.
+    pub totals: bool,
 }

@@ -1,7 +1,9 @@
 //! Hands over the paths, or the copies of a pattern, themselves.
 
+use grl_pattern::members;
+
 use super::net::Net;
-use super::template::{Template, Turn, each};
+use super::template::{Template, Turn};
 
 /// After so many tried nodes, the visitor hears that the search is alive.
 const STEPS_BETWEEN_PAUSES: u64 = 1 << 16;
@@ -57,7 +59,7 @@ impl<'a> Search<'a, '_> {
                 None => (self.visit)(Some(&self.places)),
                 Some(next) => {
                     let shortest =
-                        each(next.needed).map(|tie| self.row(tie)).min_by_key(|row| row.len());
+                        members(next.needed).map(|tie| self.row(tie)).min_by_key(|row| row.len());
                     self.place(shortest.expect("a pattern is connected"))
                 }
             };
@@ -70,8 +72,8 @@ impl<'a> Search<'a, '_> {
         let is_tied = |tie| self.row(tie).binary_search(&node).is_ok();
         let is_rival = |&first: &u32| node < first && self.rivals.binary_search(&node).is_ok();
         !self.placed.contains(&node)
-            && (turn.needed.count_ones() == 1 || each(turn.needed).all(is_tied))
-            && !each(turn.forbidden).any(is_tied)
+            && (turn.needed.count_ones() == 1 || members(turn.needed).all(is_tied))
+            && !members(turn.forbidden).any(is_tied)
             && !self.placed.first().is_some_and(is_rival)
     }
 

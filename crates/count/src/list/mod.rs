@@ -20,7 +20,7 @@ mod template;
 mod tree;
 
 pub use census::Census;
-pub use lengths::Lengths;
+pub use lengths::Wanted;
 pub use matches::visit_matches;
 pub use net::{Adjacency, Net};
 pub use rooted::{Rooted, Subject};

@@ -17,14 +17,20 @@ impl Adjacency {
         Self { offsets, heads: Vec::with_capacity(arcs) }
     }
 
-    pub fn of(graph: &Graph) -> Self {
-        let arcs = graph.edges() * if graph.is_directed() { 1 } else { 2 };
-        let mut rows = Self::with_capacity(graph.nodes(), arcs);
-        for node in 0..graph.nodes() as u32 {
-            rows.heads.extend(graph.neighbours(node));
+    fn from_rows<'a, Row>(nodes: usize, arcs: usize, row: impl Fn(u32) -> Row) -> Self
+    where
+        Row: IntoIterator<Item = &'a u32>,
+    {
+        let mut rows = Self::with_capacity(nodes, arcs);
+        for node in 0..nodes as u32 {
+            rows.heads.extend(row(node));
             rows.end_row();
         }
         rows
+    }
+
+    pub fn of(graph: &Graph) -> Self {
+        Self::from_rows(graph.nodes(), graph.arc_count(), |node| graph.neighbours(node))
     }
 
     pub fn nodes(&self) -> usize {
@@ -80,21 +86,14 @@ impl Adjacency {
     }
 
     fn without(&self, other: &Self) -> Self {
-        let mut rows = Self::with_capacity(self.nodes(), self.heads.len());
-        for node in 0..self.nodes() as u32 {
-            rows.heads.extend(self.row(node).iter().filter(|&&head| !other.has(node, head)));
-            rows.end_row();
-        }
-        rows
+        let row = |node| self.row(node).iter().filter(move |&&head| !other.has(node, head));
+        Self::from_rows(self.nodes(), self.heads.len(), row)
     }
 
     /// The rows must have no node in common with those of `other`.
     fn with(&self, other: &Self) -> Self {
-        let mut rows = Self::with_capacity(self.nodes(), self.heads.len() + other.heads.len());
-        for node in 0..self.nodes() as u32 {
-            rows.heads.extend(self.row(node).iter().chain(other.row(node)));
-            rows.end_row();
-        }
+        let row = |node| self.row(node).iter().chain(other.row(node));
+        let mut rows = Self::from_rows(self.nodes(), self.heads.len() + other.heads.len(), row);
         rows.sort_rows();
         rows
     }

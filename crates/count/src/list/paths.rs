@@ -1,6 +1,6 @@
 //! The search for the paths from one node.
 
-use super::ends::Ends;
+use super::ends::{Ends, Seeker};
 use super::lengths::{DEPTHS, Lengths};
 use super::marks::Marks;
 use super::net::{Adjacency, Net};
@@ -22,8 +22,8 @@ pub struct Walker<'a> {
     homing: bool,
     /// How many last steps are counted in one go.
     ahead: usize,
-    pub ends: Ends,
-    pub pace: Pace<'a>,
+    ends: Ends,
+    pace: Pace<'a>,
     marks: Marks,
     choices: Choices,
     path: [u32; DEPTHS],
@@ -120,7 +120,7 @@ fn count_paths(out: &Adjacency, marks: &mut Marks, node: u32, counts: &mut [u64]
     marks.pardon(node);
 }
 
-impl Tree for Walker<'_> {
+impl<'a> Tree<'a> for Walker<'a> {
     #[inline(always)]
     fn open(&mut self, node: u32, depth: usize) {
         if self.homing && depth == 0 {
@@ -169,12 +169,14 @@ impl Tree for Walker<'_> {
         self.net.out.range(node).len()
     }
 
-    fn steps(&self) -> u64 {
-        self.pace.steps
-    }
-
     #[inline(always)]
-    fn goes_on(&mut self) -> bool {
-        self.pace.goes_on()
+    fn pace(&mut self) -> &mut Pace<'a> {
+        &mut self.pace
+    }
+}
+
+impl<'a> Seeker<'a> for Walker<'a> {
+    fn ends(&mut self) -> &mut Ends {
+        &mut self.ends
     }
 }

@@ -7,7 +7,7 @@ use grl_graph::Graph;
 use rand::Rng;
 
 use super::copies::Placer;
-use super::ends::Ends;
+use super::ends::{Ends, Seeker};
 use super::lengths::Lengths;
 use super::net::{Adjacency, Net};
 use super::pace::Pace;
@@ -15,11 +15,12 @@ use super::paths::Walker;
 use super::sums::Sums;
 use super::survey::{Bulk, Precedents, Probe, Queue, Region};
 use super::template::Template;
-use super::tree::{self, Random, Tree, VISIT};
+use super::tree::VISIT;
 use crate::column::{Column, Pairs};
 use crate::monitor::Monitor;
 use crate::options::Level;
 use crate::parallel;
+use crate::union::Union;
 
 /// What is searched for from each node.
 pub enum Subject {
@@ -32,46 +33,6 @@ impl Subject {
         match self {
             Self::Paths(lengths) => lengths.len(),
             Self::Copies(_) => 1,
-        }
-    }
-}
-
-/// One thread's search.
-enum Seeker<'a> {
-    Paths(Box<Walker<'a>>),
-    Copies(Box<Placer<'a>>),
-}
-
-impl<'a> Seeker<'a> {
-    fn pace(&mut self) -> &mut Pace<'a> {
-        match self {
-            Self::Paths(walker) => &mut walker.pace,
-            Self::Copies(placer) => &mut placer.pace,
-        }
-    }
-
-    fn explore(&mut self, start: u32) -> &mut Ends {
-        match self {
-            Self::Paths(walker) => {
-                tree::explore(&mut **walker, start, 0);
-                &mut walker.ends
-            }
-            Self::Copies(placer) => {
-                tree::explore(&mut **placer, start, 0);
-                &mut placer.ends
-            }
-        }
-    }
-
-    fn probe(&mut self, start: u32, width: usize, random: &mut Random) -> Probe {
-        fn probe(tree: &mut impl Tree, start: u32, width: usize, random: &mut Random) -> Probe {
-            let before = tree.steps();
-            let expected = tree::sample(tree, start, 0, width, random) + VISIT as f64;
-            Probe { expected, spent: tree.steps() - before + 4 * VISIT }
-        }
-        match self {
-            Self::Paths(walker) => probe(&mut **walker, start, width, random),
-            Self::Copies(placer) => probe(&mut **placer, start, width, random),
         }
     }
 }
@@ -115,7 +76,9 @@ impl<'a> Rooted<'a> {
             let bulk =
                 Bulk::of(self.order[units.clone()].iter().map(|&node| self.net.degree(node)));
             precedents.region(bulk, units.clone(), &[], rival(bulk), &mut |units, width, random| {
-                seeker.probe(self.order[random.random_range(units)], width, random)
+                let (start, before) = (self.order[random.random_range(units)], seeker.pace().steps);
+                let expected = seeker.sample(start, 0, width, random) + VISIT as f64;
+                Probe { expected, spent: seeker.pace().steps - before + 4 * VISIT }
             })
         });
         regions.collect()
@@ -125,17 +88,15 @@ impl<'a> Rooted<'a> {
         matches!(self.level, Level::Edge | Level::Pair)
     }
 
-    fn seeker<'b>(&'b self, monitor: &'b Monitor) -> Seeker<'b> {
+    fn seeker<'b>(&'b self, monitor: &'b Monitor) -> Box<dyn Seeker<'b> + 'b> {
         let (net, pace) = (&self.net, Pace::new(monitor));
         let nodes = if self.keeps_ends_apart() { net.nodes() } else { 0 };
         let (ends, homing) = (Ends::new(nodes, self.subject.columns()), self.level == Level::Edge);
         match self.subject {
             &Subject::Paths(lengths) => {
-                Seeker::Paths(Box::new(Walker::new(net, lengths, self.induced, homing, ends, pace)))
+                Box::new(Walker::new(net, lengths, self.induced, homing, ends, pace))
             }
-            Subject::Copies(template) => {
-                Seeker::Copies(Box::new(Placer::new(net, template, ends, pace)))
-            }
+            Subject::Copies(template) => Box::new(Placer::new(net, template, ends, pace)),
         }
     }
 
@@ -156,18 +117,18 @@ impl<'a> Rooted<'a> {
         self.regions.iter().map(|region| (region.time() / 2.0).min(region.bulk.nodes.powi(2))).sum()
     }
 
-    /// The columns of any level but that of pairs. `ends` says where the nodes of each graph of the
-    /// union end.
-    pub fn run(&self, graph: &Graph, ends: &[usize], monitor: &Monitor) -> Vec<Column> {
-        let queue = Queue::new(&self.regions);
-        let sums = Sums::new(self.level.rows(graph, ends), self.subject.columns(), queue.workers);
+    /// The columns of any level but that of pairs.
+    pub fn run(&self, union: &Union, monitor: &Monitor) -> Vec<Column> {
+        let (graph, queue) = (&*union.graph, Queue::new(&self.regions));
+        let sums = Sums::new(union.rows(self.level), self.subject.columns(), queue.workers);
         parallel::map(0..queue.workers, |worker| {
             let (adder, mut seeker) = (sums.adder(worker), self.seeker(monitor));
             while let Some(task) = queue.take()
                 && seeker.pace().begin(task.time)
             {
                 for &start in &self.order[task.units.clone()] {
-                    let found = seeker.explore(start);
+                    seeker.explore(start, 0);
+                    let found = seeker.ends();
                     if found.are_apart() {
                         found.drain(|end, counts| {
                             let Some(row) = graph.arc_index(start, end) else { return };
@@ -178,7 +139,7 @@ impl<'a> Rooted<'a> {
                         continue;
                     }
                     let row = match self.level {
-                        Level::Graph => ends.partition_point(|&end| end <= start as usize),
+                        Level::Graph => union.graph_of(start),
                         _ => start as usize,
                     };
                     for (column, total) in found.totals.iter_mut().enumerate() {
@@ -210,7 +171,8 @@ impl<'a> Rooted<'a> {
                 seeker.pace().begin(time * starts.len() as f64);
                 let (mut pairs, mut cells) = (Vec::new(), Vec::new());
                 for start in starts.map(|start| start as u32) {
-                    seeker.explore(start).drain(|end, counts| {
+                    seeker.explore(start, 0);
+                    seeker.ends().drain(|end, counts| {
                         pairs.push((start, end));
                         cells.extend_from_slice(counts);
                     });

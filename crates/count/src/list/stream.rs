@@ -5,8 +5,8 @@ use std::ops::ControlFlow;
 use grl_graph::{Graph, Target};
 
 use super::blocks::Blocks;
-use super::cycles::{Search, Wanted, starts};
-use super::lengths::{DEPTHS, Lengths};
+use super::cycles::{Search, starts};
+use super::lengths::{DEPTHS, Lengths, Wanted};
 use super::observer::Observer;
 use super::pace::Pace;
 use crate::error::Error;
@@ -76,10 +76,10 @@ pub fn visit_cycles(
     ];
     for (lengths, chordless) in rounds.into_iter().filter(|round| !round.0.is_empty()) {
         let ranks = if selection.through.is_some() { &favoured[..] } else { &[] };
-        let blocks = Blocks::new(graph, lengths, chordless, &[], ranks);
+        let wanted = Wanted { lengths, chordless, totals: false };
+        let blocks = Blocks::new(graph, wanted, &[], ranks);
         let (monitor, origin) = (Monitor::default(), &blocks.origin[..]);
         let observer = Visitor { visit, origin, directed, path: [0; DEPTHS] };
-        let wanted = Wanted { lengths, chordless, totals: false };
         let mut search = Search::new(&blocks, wanted, observer, Pace::new(&monitor));
         // Hubs come first: they have the most cycles, so that a limit is soon reached.
         for root in blocks.list.iter().flat_map(|block| block.nodes.clone().rev()) {

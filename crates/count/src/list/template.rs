@@ -1,7 +1,6 @@
 //! The order in which the nodes of a pattern are placed, and what each place must satisfy.
 
 use grl_pattern::Pattern;
-use num_traits::{One, PrimInt};
 
 use crate::options::Level;
 
@@ -90,14 +89,4 @@ impl Template {
     pub fn rootings(whole: &Pattern) -> usize {
         (whole.clone().with_roots(&[]).automorphism_count() / whole.automorphism_count()) as usize
     }
-}
-
-/// The places of the bits that are set.
-#[inline(always)]
-pub fn each(mut ties: impl PrimInt) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (!ties.is_zero()).then(|| ties.trailing_zeros() as usize)?;
-        ties = ties & (ties - One::one());
-        Some(lowest)
-    })
 }

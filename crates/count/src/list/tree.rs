@@ -4,12 +4,14 @@ use std::ops::Range;
 
 use rand::Rng;
 
+use super::pace::Pace;
+
 pub type Random = rand_xoshiro::SplitMix64;
 
 /// The steps that it takes to enter and leave a node, mispredicted branches above all.
 pub const VISIT: u64 = 12;
 
-pub trait Tree {
+pub trait Tree<'a> {
     /// Makes a choice, tallies what it completes, and pushes the choices that can follow.
     fn open(&mut self, choice: u32, depth: usize);
 
@@ -21,9 +23,57 @@ pub trait Tree {
 
     fn choices(&mut self) -> &mut Choices;
 
-    fn steps(&self) -> u64;
+    fn pace(&mut self) -> &mut Pace<'a>;
 
-    fn goes_on(&mut self) -> bool;
+    #[inline(always)]
+    fn goes_on(&mut self) -> bool {
+        self.pace().goes_on()
+    }
+
+    /// Opens a choice, and returns the slots of those that can follow.
+    #[inline(always)]
+    fn children(&mut self, choice: u32, depth: usize) -> Range<usize> {
+        let first = self.choices().top;
+        self.open(choice, depth);
+        first..self.choices().top
+    }
+
+    fn explore(&mut self, choice: u32, depth: usize) {
+        if !self.goes_on() {
+            return;
+        }
+        let children = self.children(choice, depth);
+        for child in children.clone() {
+            let child = self.choices().slots[child];
+            self.explore(child, depth + 1);
+        }
+        self.choices().top = children.start;
+        self.shut(choice, depth);
+    }
+
+    /// An unbiased estimate of the steps that [`Self::explore`] would take, from about `width` random
+    /// descents. A choice that is drawn with probability p counts 1 / p times (Knuth, 1975).
+    fn sample(&mut self, choice: u32, depth: usize, width: usize, random: &mut Random) -> f64 {
+        let before = self.pace().steps;
+        let children = self.children(choice, depth);
+        let mut steps = (self.pace().steps - before) as f64;
+        let draws = width.min(children.len());
+        for draw in 0..draws {
+            let (child, times) = if draws == children.len() {
+                (self.choices().slots[children.start + draw], 1.0)
+            } else {
+                let slots = std::mem::take(&mut self.choices().slots);
+                let point = (draw as f64 + random.random::<f64>()) / draws as f64;
+                let (child, times) = pick(self, slots[children.clone()].iter().copied(), point);
+                self.choices().slots = slots;
+                (child, times / draws as f64)
+            };
+            steps += times * self.sample(child, depth + 1, width / draws, random);
+        }
+        self.choices().top = children.start;
+        self.shut(choice, depth);
+        steps
+    }
 }
 
 /// A stack of the choices that are left at each depth.
@@ -54,60 +104,10 @@ impl Choices {
     }
 }
 
-#[inline(always)]
-fn open(tree: &mut impl Tree, choice: u32, depth: usize) -> Range<usize> {
-    let first = tree.choices().top;
-    tree.open(choice, depth);
-    first..tree.choices().top
-}
-
-pub fn explore(tree: &mut impl Tree, choice: u32, depth: usize) {
-    if !tree.goes_on() {
-        return;
-    }
-    let children = open(tree, choice, depth);
-    for child in children.clone() {
-        let child = tree.choices().slots[child];
-        explore(tree, child, depth + 1);
-    }
-    tree.choices().top = children.start;
-    tree.shut(choice, depth);
-}
-
-/// An unbiased estimate of the steps that [`explore`] would take, from about `width` random
-/// descents. A choice that is drawn with probability p counts 1 / p times (Knuth, 1975).
-pub fn sample(
-    tree: &mut impl Tree,
-    choice: u32,
-    depth: usize,
-    width: usize,
-    random: &mut Random,
-) -> f64 {
-    let before = tree.steps();
-    let children = open(tree, choice, depth);
-    let mut steps = (tree.steps() - before) as f64;
-    let draws = width.min(children.len());
-    for draw in 0..draws {
-        let (child, times) = if draws == children.len() {
-            (tree.choices().slots[children.start + draw], 1.0)
-        } else {
-            let slots = std::mem::take(&mut tree.choices().slots);
-            let point = (draw as f64 + random.random::<f64>()) / draws as f64;
-            let (child, times) = pick(tree, slots[children.clone()].iter().copied(), point);
-            tree.choices().slots = slots;
-            (child, times / draws as f64)
-        };
-        steps += times * sample(tree, child, depth + 1, width / draws, random);
-    }
-    tree.choices().top = children.start;
-    tree.shut(choice, depth);
-    steps
-}
-
 /// The choice at `point`, from 0 to 1, and the inverse of its probability. Hubs are likelier, since
 /// most of the work lies behind them and even draws would seldom meet one.
-pub fn pick(
-    tree: &impl Tree,
+pub fn pick<'a>(
+    tree: &(impl Tree<'a> + ?Sized),
     choices: impl Iterator<Item = u32> + Clone,
     point: f64,
 ) -> (u32, f64) {

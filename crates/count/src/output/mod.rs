@@ -2,14 +2,12 @@
 
 mod cells;
 mod copies;
+mod estimates;
 mod npz;
-mod parquet;
 mod rows;
-mod tables;
 mod text;
 
 use std::io::{self, Write};
-use std::ops::ControlFlow;
 use std::path::Path;
 
 use grl_graph::{Collection, Graph};
@@ -17,11 +15,11 @@ use grl_graph::{Collection, Graph};
 pub use cells::{csv_decimal, csv_text};
 pub use copies::{csv_names, write_copies};
 
-use crate::counter::{Counter, Estimate, Event};
+use crate::counter::{Counter, Estimate, Sink, Watcher};
 use crate::counts::Counts;
 use crate::error::Error;
 use crate::options::Level;
-use rows::Rows;
+use rows::{Rows, VERSION};
 
 /// A file format for counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,11 +59,7 @@ pub trait Tabulator {
     fn count_all(&self, graphs: &[Graph]) -> Result<Vec<Counts>, Error>;
 
     /// As [`Counter::count_watched`].
-    fn count_watched(
-        &self,
-        graphs: &[Graph],
-        _watcher: &mut dyn FnMut(Event) -> ControlFlow<()>,
-    ) -> Result<Vec<Counts>, Error> {
+    fn count_watched(&self, graphs: &[Graph], _: &mut Watcher) -> Result<Vec<Counts>, Error> {
         self.count_all(graphs)
     }
 
@@ -78,11 +72,7 @@ pub trait Tabulator {
     fn warm_up(&self) {}
 
     /// Hands the tables to `sink` in order.
-    fn stream(
-        &self,
-        graphs: &[Graph],
-        sink: &mut (dyn FnMut(Counts) -> io::Result<()> + Send),
-    ) -> Result<(), Error> {
+    fn stream(&self, graphs: &[Graph], sink: &mut Sink) -> Result<(), Error> {
         Ok(self.count_all(graphs)?.into_iter().try_for_each(sink)?)
     }
 
@@ -106,7 +96,14 @@ pub trait Tabulator {
     ) -> Result<(), Error> {
         let rows = rows(self, collection);
         if format == OutputFormat::Parquet {
-            return Ok(parquet::write(rows, &self.count_all(collection.graphs())?, out)?);
+            let tables = &self.count_all(collection.graphs())?;
+            let columns = (0..).zip(rows.names()).map(|(at, name)| (name, rows.values(tables, at)));
+            return Ok(grl_tables::write_parquet(
+                columns.collect(),
+                rows.total(tables),
+                VERSION,
+                out,
+            )?);
         }
         if format == OutputFormat::Npz {
             // A zip file is written out of order.
@@ -150,7 +147,7 @@ fn rows<'a>(source: &'a (impl Tabulator + ?Sized), collection: &'a Collection) -
 
 impl Tabulator for Counter {
     fn level(&self) -> Level {
-        self.level()
+        self.agenda.level
     }
 
     fn columns(&self) -> &[String] {
@@ -161,11 +158,7 @@ impl Tabulator for Counter {
         self.count_all(graphs)
     }
 
-    fn count_watched(
-        &self,
-        graphs: &[Graph],
-        watcher: &mut dyn FnMut(Event) -> ControlFlow<()>,
-    ) -> Result<Vec<Counts>, Error> {
+    fn count_watched(&self, graphs: &[Graph], watcher: &mut Watcher) -> Result<Vec<Counts>, Error> {
         self.count_watched(graphs, watcher)
     }
 
@@ -174,14 +167,10 @@ impl Tabulator for Counter {
     }
 
     fn warm_up(&self) {
-        self.warm_up();
+        self.agenda.warm_up();
     }
 
-    fn stream(
-        &self,
-        graphs: &[Graph],
-        sink: &mut (dyn FnMut(Counts) -> io::Result<()> + Send),
-    ) -> Result<(), Error> {
+    fn stream(&self, graphs: &[Graph], sink: &mut Sink) -> Result<(), Error> {
         self.stream(graphs, sink)
     }
 }

@@ -1,6 +1,8 @@
 //! The rows of the output. At edge level they are the records of the input, not the arcs.
 
 use grl_graph::{Collection, Name};
+use grl_tables::Values;
+use num_traits::ToPrimitive;
 
 use crate::column::Value;
 use crate::counts::Counts;
@@ -60,6 +62,46 @@ impl<'a> Row<'a> {
 }
 
 impl<'a> Rows<'a> {
+    /// The headings: the graph, its nodes, and then the counts.
+    pub fn names(self) -> impl Iterator<Item = &'a str> {
+        let ends = node_columns(self.level).iter().copied();
+        ["graph"].into_iter().chain(ends).chain(self.columns.iter().map(String::as_str))
+    }
+
+    /// The cells under one of [`Self::names`]. They are text, which loses nothing, unless all fit in
+    /// int64 or some are decimals.
+    pub fn values(self, tables: &'a [Counts], at: usize) -> Values<'a> {
+        let (all, first) = (|| self.of(tables), 1 + node_columns(self.level).len());
+        let integer = move |row: Row| match at {
+            0 => Some(row.graph() as i64),
+            _ if at >= first => row.small(at - first),
+            _ => match row.name(at - 1) {
+                Name::Number(number) => number.try_into().ok(),
+                Name::Text(_) => None,
+            },
+        };
+        if self.decimals && at >= first && all().any(|row| !row.value(at - first).is_integer()) {
+            let real = move |row: Row| row.value(at - first).to_rational().to_f64();
+            Values::Reals(Box::new(all().map(move |row| real(row).unwrap_or(f64::NAN))))
+        } else if at == 0 || all().all(|row| integer(row).is_some()) {
+            Values::Integers(Box::new(all().filter_map(integer)))
+        } else {
+            Values::Texts(Box::new(self.texts(tables, at)))
+        }
+    }
+
+    /// As [`Self::values`], for any column but the first.
+    pub fn texts(self, tables: &'a [Counts], at: usize) -> impl Iterator<Item = String> + 'a {
+        self.of(tables).map(move |row| match at.checked_sub(1 + node_columns(self.level).len()) {
+            Some(column) => row.value(column).to_string(),
+            None => row.name(at - 1).to_string(),
+        })
+    }
+
+    pub fn total(self, tables: &[Counts]) -> usize {
+        tables.iter().map(|counts| self.count(counts)).sum()
+    }
+
     /// The graph of each row, if rows of different graphs alternate.
     pub fn interleaved(self) -> Option<&'a [u32]> {
         self.collection.record_order().filter(|_| self.level == Level::Edge)

@@ -11,7 +11,7 @@ use crate::parallel;
 
 pub struct Writer<'a> {
     rows: Rows<'a>,
-    /// In JSON, what stands before the value of each column.
+    /// In JSON, what stands before each cell but the first.
     json: Option<Vec<String>>,
     out: &'a mut (dyn Write + Send),
     /// The header waits for the first table, so that a refused job writes nothing.
@@ -21,8 +21,8 @@ pub struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     pub fn new(rows: Rows<'a>, json: bool, out: &'a mut (dyn Write + Send)) -> Self {
-        let key = |name: &String| format!(",{}:", serde_json::Value::from(name.as_str()));
-        let json = json.then(|| rows.columns.iter().map(key).collect());
+        let key = |name: &str| format!(",{}:", serde_json::Value::from(name));
+        let json = json.then(|| rows.names().skip(1).map(key).collect());
         Self { rows, json, out, started: false, written: 0 }
     }
 
@@ -67,10 +67,8 @@ impl<'a> Writer<'a> {
         if std::mem::replace(&mut self.started, true) {
             return Ok(());
         }
-        let Rows { collection, level, columns, .. } = self.rows;
-        let mut names = vec!["graph"];
-        names.extend(node_columns(level));
-        names.extend(columns.iter().map(String::as_str));
+        let (Rows { collection, level, .. }, names) =
+            (self.rows, Vec::from_iter(self.rows.names()));
         if self.json.is_none() {
             let mut line = Vec::new();
             for name in names {
@@ -93,58 +91,36 @@ fn print_row(
     row: &Row,
     json: Option<&[String]>,
     index: usize,
-    text: &mut Vec<u8>,
+    line: &mut Vec<u8>,
 ) -> io::Result<()> {
-    match json {
-        Some(keys) => json_row(rows, row, keys, index, text),
-        None => csv_row(rows, row, text),
+    let begin = |cell: usize, line: &mut Vec<u8>| match json {
+        Some(keys) => line.extend(keys[cell].as_bytes()),
+        None => line.push(b','),
+    };
+    if json.is_some() {
+        write!(line, "{}\n{{\"graph\":", if index == 0 { "" } else { "," })?;
     }
-}
-
-fn csv_row(rows: Rows, row: &Row, line: &mut Vec<u8>) -> io::Result<()> {
     integer(row.graph() as u64, line);
-    for end in 0..node_columns(rows.level).len() {
-        line.push(b',');
+    let ends = node_columns(rows.level).len();
+    for end in 0..ends {
+        begin(end, line);
         match row.name(end) {
             Name::Number(number) => integer(number, line),
+            Name::Text(text) if json.is_some() => serde_json::to_writer(&mut *line, text)?,
             Name::Text(text) => csv_text(text, line)?,
         }
     }
     for column in 0..rows.columns.len() {
-        line.push(b',');
+        begin(ends + column, line);
         match row.small(column) {
             Some(count @ 0..) => integer(count as u64, line),
             _ if rows.decimals => csv_decimal(&row.value(column).to_rational(), line)?,
-            _ => write!(line, "{}", row.value(column))?,
-        }
-    }
-    line.push(b'\n');
-    Ok(())
-}
-
-fn json_row(
-    rows: Rows,
-    row: &Row,
-    keys: &[String],
-    index: usize,
-    line: &mut Vec<u8>,
-) -> io::Result<()> {
-    write!(line, "{}\n{{\"graph\":{}", if index == 0 { "" } else { "," }, row.graph())?;
-    for (end, key) in node_columns(rows.level).iter().enumerate() {
-        write!(line, ",\"{key}\":")?;
-        match row.name(end) {
-            Name::Number(number) => integer(number, line),
-            Name::Text(text) => serde_json::to_writer(&mut *line, text)?,
-        }
-    }
-    for (column, key) in keys.iter().enumerate() {
-        line.extend(key.as_bytes());
-        match row.small(column) {
-            Some(count @ 0..) => integer(count as u64, line),
-            _ if rows.decimals => csv_decimal(&row.value(column).to_rational(), line)?,
-            _ if row.value(column).is_integer() => write!(line, "{}", row.value(column))?,
+            _ if json.is_none() || row.value(column).is_integer() => {
+                write!(line, "{}", row.value(column))?
+            }
             _ => write!(line, "\"{}\"", row.value(column))?,
         }
     }
-    write!(line, "}}")
+    line.push(if json.is_some() { b'}' } else { b'\n' });
+    Ok(())
 }

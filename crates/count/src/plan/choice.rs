@@ -52,11 +52,6 @@ impl Plan<'_> {
     pub fn time(&self) -> f64 {
         (self.tables_time + self.times.iter().sum::<f64>()) * self.numbers.runs() as f64
     }
-
-    /// The engine that does most of the work.
-    pub fn main_engine(&self) -> Engine {
-        if self.tables_time > self.times.iter().sum() { Engine::Tables } else { self.engine }
-    }
 }
 
 /// What has been measured of one graph.
@@ -182,7 +177,7 @@ impl<'a, 'b> Chooser<'a, 'b> {
         };
         let row = value * program.outputs.len() as f64;
         let run = topology + model.memory(threads);
-        let arcs = self.graph.edges() as f64 * if self.request.directed { 1.0 } else { 2.0 };
+        let arcs = self.graph.arc_count() as f64;
         match self.request.level {
             Level::Graph => (run + n * row, row, 0),
             Level::Node => (run + n * row, n * row, 0),

@@ -3,20 +3,20 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use grl_graph::Graph;
 use num_bigint::BigInt;
 
 use super::choice::{Chooser, Plan};
 use super::request::{Request, SMALL};
 use crate::column::{Column, Pairs};
 use crate::combination::Factors;
-use crate::compile::Pass;
+use crate::compile::{Pass, Variant};
 use crate::error::Error;
 use crate::monitor::Monitor;
 use crate::options::{Engine, Level};
 use crate::parallel;
 use crate::run::{Machine, arrange};
 use crate::topology::{Topology, without_trees};
+use crate::union::Union;
 
 /// Tables for every shape are planned only if the best other way takes this many times as long as
 /// that planning, without hubs and with them.
@@ -31,15 +31,10 @@ pub struct Computation<'a> {
 }
 
 impl<'a> Computation<'a> {
-    /// The fastest way to count in `limit` bytes a union of graphs, whose nodes end at `ends`. A
-    /// union of several is made of graphs of at most [`SMALL`] nodes.
-    pub fn new(
-        request: &'a Request,
-        graph: &Graph,
-        factors: &Factors,
-        ends: &[usize],
-        limit: u64,
-    ) -> Result<Self, Error> {
+    /// The fastest way to count in `limit` bytes. In a union of several graphs, none has more than
+    /// [`SMALL`] nodes.
+    pub fn new(request: &'a Request, union: &Union, limit: u64) -> Result<Self, Error> {
+        let (graph, ends, factors) = (&*union.graph, &union.ends, &*union.factors);
         let large = ends.len() == 1 && graph.nodes() > SMALL;
         let prepare = || {
             let prune = large && request.ignores_trees;
@@ -57,8 +52,9 @@ impl<'a> Computation<'a> {
         let mut all: Vec<_> = programs.iter().copied().flat_map(plans).collect();
         let fitting = all.iter().filter(|plan| plan.memory <= limit);
         let least = fitting.map(Plan::time).fold(f64::INFINITY, f64::min);
+        let compiler = request.compiler(has_gaps);
         let is_worth = |has_hubs: bool| {
-            least > WORTH_PLANNING[usize::from(has_hubs)] * request.planning_time(has_gaps)
+            least > WORTH_PLANNING[usize::from(has_hubs)] * compiler.planning_time()
         };
         if programs.iter().all(|program| !program.variant.tables)
             && (request.engine.is_none() || programs.is_empty())
@@ -66,7 +62,8 @@ impl<'a> Computation<'a> {
             && is_worth(chooser.statistics().hub_degree.is_some())
         {
             // The time of tables is the less certain.
-            let by_tables = request.program_of_tables(has_gaps).into_iter().flat_map(plans);
+            let program = compiler.program(Variant { tables: true, ..Variant::default() });
+            let by_tables = program.into_iter().flat_map(plans);
             all.extend(by_tables.filter(|plan| 1.25 * plan.time() < least));
         }
         let Some(needed) = all.iter().map(|plan| plan.memory).min() else {
@@ -83,17 +80,14 @@ impl<'a> Computation<'a> {
 
     /// The engine that the user chose, or else the one that does most of the work.
     pub fn engine(&self) -> Engine {
-        self.request.engine.unwrap_or_else(|| self.plan.main_engine())
+        let Plan { engine, tables_time, ref times, .. } = self.plan;
+        let main = if tables_time > times.iter().sum() { Engine::Tables } else { engine };
+        self.request.engine.unwrap_or(main)
     }
 
     /// The result at any level but that of pairs, for the graph that the job was made for.
-    pub fn columns(
-        &self,
-        graph: &Graph,
-        ends: &[usize],
-        monitor: &Monitor,
-    ) -> Result<Vec<Column>, Error> {
-        let program = self.plan.program;
+    pub fn columns(&self, union: &Union, monitor: &Monitor) -> Result<Vec<Column>, Error> {
+        let (program, graph) = (self.plan.program, &*union.graph);
         let positions = match self.request.level {
             Level::Edge | Level::Pair if self.topology.is_as_given(graph) => {
                 &(0..self.topology.reverse.len() as u32).collect()
@@ -110,7 +104,7 @@ impl<'a> Computation<'a> {
             Ok((0..program.outputs.len()).map(|index| machine.output(index, positions)).collect())
         };
         let runs = self.machines().into_iter().map(run).collect::<Result<_, Error>>()?;
-        Ok(self.finish(runs, ends))
+        Ok(self.finish(runs, &union.ends))
     }
 
     /// Runs all passes but the last, and returns a function from some nodes to the pairs that begin

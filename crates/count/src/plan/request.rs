@@ -134,27 +134,14 @@ impl Request {
                 > self.compile_time()
     }
 
-    fn compiler(&self, has_gaps: bool) -> &Compiler {
+    pub fn compiler(&self, has_gaps: bool) -> &Compiler {
         self.with_gaps.as_ref().filter(|_| has_gaps).unwrap_or(&self.compiler)
-    }
-
-    pub fn program(&self, variant: Variant, has_gaps: bool) -> Option<&Program> {
-        self.compiler(has_gaps).program(variant)
     }
 
     /// The program that suits most graphs.
     pub fn usual_program(&self, has_gaps: bool) -> Option<&Program> {
         let tables = self.engine == Some(Engine::Tables);
-        self.program(Variant { tables, ..Variant::default() }, has_gaps)
-    }
-
-    pub fn program_of_tables(&self, has_gaps: bool) -> Option<&Program> {
-        self.program(Variant { tables: true, ..Variant::default() }, has_gaps)
-    }
-
-    /// About the least nanoseconds that planning [`Self::program_of_tables`] takes.
-    pub fn planning_time(&self, has_gaps: bool) -> f64 {
-        self.compiler(has_gaps).planning_time()
+        self.compiler(has_gaps).program(Variant { tables, ..Variant::default() })
     }
 
     /// The programs worth estimating first. Each takes some milliseconds to compile.
@@ -181,6 +168,6 @@ impl Request {
             [false, true].map(|dense| Variant { as_written, dense, tables: false })
         });
         let variants = variants.into_iter().flatten().filter(wanted);
-        variants.filter_map(|variant| self.program(variant, has_gaps)).collect()
+        variants.filter_map(|variant| self.compiler(has_gaps).program(variant)).collect()
     }
 }

@@ -3,19 +3,17 @@
 //! Either engine gives the shorter lengths of a family almost for nothing on its way to the longest,
 //! so the longest decides for all of them.
 
-use grl_formula::Formula;
 use grl_graph::Target;
 use grl_target::{AnyTarget, Motif, TargetKind};
 
-use crate::combination::Combination;
 use crate::error::Error;
-use crate::list::{Lengths, Subject, Template};
+use crate::list::{Subject, Template, Wanted};
 use crate::options::{Engine, Level, Options};
 use crate::plan::Request;
 
 /// How a family is listed.
 pub enum Listing {
-    Cycles { lengths: Lengths, chordless: bool },
+    Cycles(Wanted),
     Rooted(Subject),
 }
 
@@ -82,36 +80,8 @@ impl<'a> Measure<'a> {
 }
 
 impl Agenda {
-    pub fn for_formula(
-        formula: &Formula,
-        directed: bool,
-        level: Level,
-        options: &Options,
-    ) -> Result<Self, Error> {
-        if options.induced || options.engine == Some(Engine::List) {
-            return Err(Error::Unsupported(
-                "a formula is run as it is; to list, or to count induced subgraphs, give a target",
-            ));
-        }
-        Ok(Self::fixed(Request::for_formula(formula, directed, level, options)))
-    }
-
-    pub fn for_combinations(
-        combinations: Vec<Combination>,
-        directed: bool,
-        level: Level,
-        options: &Options,
-    ) -> Result<Self, Error> {
-        if options.induced || options.engine == Some(Engine::List) {
-            return Err(Error::Unsupported(
-                "these counts are sums of homomorphisms, which the engine `list` does not make",
-            ));
-        }
-        combinations.iter().try_for_each(|combination| combination.check(directed, level))?;
-        Ok(Self::fixed(Request::for_combinations(combinations, directed, level, options)))
-    }
-
-    fn fixed(request: Request) -> Self {
+    /// Leaves nothing to listing.
+    pub fn fixed(request: Request) -> Self {
         let Request { level, directed, .. } = request;
         let slots = (0..request.repeats.len()).collect();
         let families = vec![Family { slot: 0, level, listing: None, formulae: Some(request) }];
@@ -132,12 +102,8 @@ impl Agenda {
                 ));
             }
             targets.iter().try_for_each(check_size)?;
-            return Ok(Self::fixed(Request::for_targets(
-                targets.to_vec(),
-                directed,
-                level,
-                options,
-            )));
+            let request = Request::for_targets(targets.to_vec(), directed, level, options);
+            return Ok(Self::fixed(request));
         }
 
         let columns: Vec<_> =
@@ -159,7 +125,8 @@ impl Agenda {
                 Measure::Path(_) => (Listing::Rooted(Subject::Paths(lengths.collect())), level),
                 Measure::Cycle(_) | Measure::Digon => {
                     let chordless = induced && members[0] != Measure::Digon;
-                    (Listing::Cycles { lengths: lengths.collect(), chordless }, on_edges)
+                    let (lengths, totals) = (lengths.collect(), level == Level::Graph);
+                    (Listing::Cycles(Wanted { lengths, chordless, totals }), on_edges)
                 }
                 Measure::Pattern(target) => {
                     let template = Template::new(&target.pattern(directed), level, induced);

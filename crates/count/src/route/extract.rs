@@ -1,21 +1,22 @@
 //! The part of a graph that is left to the formulae.
 
+use std::borrow::Cow;
+
 use grl_graph::Graph;
 
 use crate::column::Column;
 use crate::options::Level;
+use crate::union::Union;
 
 pub struct Extract {
-    pub graph: Graph,
-    /// Where the nodes of each graph of the union end here.
-    pub ends: Vec<usize>,
+    pub union: Union<'static>,
     /// The node of the whole graph that each stands for, in rising order.
     origin: Vec<u32>,
 }
 
 impl Extract {
-    /// Some edges of a union of graphs whose nodes end at `ends`, and the nodes that they join.
-    pub fn new(whole: &Graph, ends: &[usize], edges: Vec<(u32, u32)>) -> Self {
+    /// Some edges of a union that has no factors, and the nodes that they join.
+    pub fn new(Union { graph: whole, ends, .. }: &Union, edges: Vec<(u32, u32)>) -> Self {
         let mut places = vec![0; whole.nodes()];
         edges.iter().for_each(|&(a, b)| (places[a as usize], places[b as usize]) = (1, 1));
         let origin: Vec<_> =
@@ -25,11 +26,12 @@ impl Extract {
         let graph = Graph::from_edges(origin.len(), whole.is_directed(), edges)
             .expect("every node of an edge has a place");
         let ends = ends.iter().map(|&end| origin.partition_point(|&node| (node as usize) < end));
-        Self { graph, ends: ends.collect(), origin }
+        let (graph, factors) = (Cow::Owned(graph), Cow::default());
+        Self { union: Union { graph, ends: ends.collect(), factors }, origin }
     }
 
     pub fn bytes(&self) -> u64 {
-        (12 * self.graph.nodes() + 8 * self.graph.edges()) as u64
+        (12 * self.union.graph.nodes() + 8 * self.union.graph.edges()) as u64
     }
 
     /// Gives columns of this part the rows of the whole graph.
@@ -39,10 +41,10 @@ impl Extract {
         let places: Vec<_> = match level {
             Level::Graph | Level::Pair => return columns,
             Level::Node => self.origin.iter().map(|&node| node as usize).collect(),
-            Level::Edge => self.graph.arcs().map(arc).collect(),
+            Level::Edge => self.union.graph.arcs().map(arc).collect(),
         };
         let restore = |column: Column| {
-            let mut restored = Column::zeros(level.rows(whole, &self.ends));
+            let mut restored = Column::zeros(level.rows(whole));
             restored.add(&column, |row| places[row]);
             restored
         };

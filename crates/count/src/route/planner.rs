@@ -9,12 +9,12 @@ use grl_graph::Graph;
 use super::agenda::{Agenda, Family, Listing};
 use super::extract::Extract;
 use super::stages::{Route, Stage, Work};
-use crate::combination::Factors;
 use crate::error::Error;
-use crate::list::{Bulk, Census, Lengths, Region, Rooted, Subject};
+use crate::list::{Bulk, Census, Region, Rooted, Subject, Wanted};
 use crate::options::Level;
 use crate::parallel;
 use crate::plan::{Computation, PAIRS_AT_ONCE, Request, SMALL};
+use crate::union::Union;
 
 /// If formulae lack the memory and listing takes more nanoseconds than this, the job is refused.
 const A_DAY: f64 = 86_400e9;
@@ -22,27 +22,13 @@ const A_DAY: f64 = 86_400e9;
 /// The most nodes of a component whose cycles are listed before formulae count the rest.
 const MOST_HUBS: usize = 1024;
 
-/// The route for a union of graphs whose nodes end at `ends`, in `limit` bytes.
-pub fn plan<'a>(
-    agenda: &'a Agenda,
-    graph: &Graph,
-    factors: &Factors,
-    ends: &[usize],
-    limit: u64,
-) -> Result<Route<'a>, Error> {
-    if graph.is_directed() != agenda.directed {
+/// The route for a union of graphs, in `limit` bytes.
+pub fn plan<'a>(agenda: &'a Agenda, union: &Union, limit: u64) -> Result<Route<'a>, Error> {
+    if union.graph.is_directed() != agenda.directed {
         return Err(Error::Direction { directed: agenda.directed });
     }
-    Error::check_size(graph)?;
-    let planner = |by_formulae| Planner {
-        agenda,
-        graph,
-        factors,
-        ends,
-        limit,
-        by_formulae,
-        stages: Vec::new(),
-    };
+    Error::check_size(&union.graph)?;
+    let planner = |by_formulae| Planner { agenda, union, limit, by_formulae, stages: Vec::new() };
     let Some(request) = &agenda.together else { return planner(true).apart() };
 
     // The targets share their shapes, but some may be better listed.
@@ -67,7 +53,7 @@ pub fn plan<'a>(
 
 /// The connected components that formulae have been chosen for.
 enum Taken {
-    Nothing,
+    /// Whether each node is in one. Empty if none is.
     Nodes(Vec<bool>),
     All,
 }
@@ -107,9 +93,7 @@ impl Offer {
 
 struct Planner<'a, 'b> {
     agenda: &'a Agenda,
-    graph: &'b Graph,
-    factors: &'b Factors,
-    ends: &'b [usize],
+    union: &'b Union<'b>,
     limit: u64,
     /// Whether a family that can be listed may be left to formulae.
     by_formulae: bool,
@@ -119,9 +103,9 @@ struct Planner<'a, 'b> {
 impl<'a> Planner<'a, '_> {
     /// Gives each family its own engines.
     fn apart(mut self) -> Result<Route<'a>, Error> {
-        let (agenda, mut taken) = (self.agenda, Taken::Nothing);
+        let (agenda, mut taken) = (self.agenda, Taken::Nodes(Vec::new()));
         for (index, family) in agenda.families.iter().enumerate() {
-            let earlier = std::mem::replace(&mut taken, Taken::Nothing);
+            let earlier = std::mem::replace(&mut taken, Taken::Nodes(Vec::new()));
             match (&family.listing, earlier) {
                 (_, Taken::All) => {}
                 (None, _) => {
@@ -135,11 +119,8 @@ impl<'a> Planner<'a, '_> {
                         taken = by_formulae;
                     }
                 }
-                (&Some(Listing::Cycles { lengths, chordless }), Taken::Nodes(skipped)) => {
-                    self.cycles(family, lengths, chordless, &skipped)?;
-                }
-                (&Some(Listing::Cycles { lengths, chordless }), Taken::Nothing) => {
-                    self.cycles(family, lengths, chordless, &[])?;
+                (&Some(Listing::Cycles(wanted)), Taken::Nodes(skipped)) => {
+                    self.cycles(family, wanted, &skipped)?;
                 }
             }
         }
@@ -148,8 +129,7 @@ impl<'a> Planner<'a, '_> {
 
     /// Leaves the whole graph to a request for all families.
     fn together(mut self, request: &'a Request) -> Result<Route<'a>, Error> {
-        let computation =
-            Computation::new(request, self.graph, self.factors, self.ends, self.limit)?;
+        let computation = Computation::new(request, self.union, self.limit)?;
         self.add_formulae(0, request.level, computation, None);
         self.finish()
     }
@@ -168,10 +148,10 @@ impl<'a> Planner<'a, '_> {
         subject: &'a Subject,
         request: Option<&'a Request>,
     ) -> Result<Taken, Error> {
-        let (graph, level) = (self.graph, family.level);
+        let (graph, level) = (&*self.union.graph, family.level);
         let rival = |bulk| request.map_or(f64::INFINITY, |request| request.least_time(bulk));
         let mut rooted = Rooted::new(graph, subject, self.agenda.induced, level, &rival);
-        let mut taken = Taken::Nothing;
+        let mut taken = Taken::Nodes(Vec::new());
         if let Some(request) = request {
             let mut offer = Offer::default();
             let weigh = |&index: &usize| {
@@ -195,7 +175,7 @@ impl<'a> Planner<'a, '_> {
         }
 
         let (threads, row) = (parallel::threads(), 8 * subject.columns());
-        let (mut rows, mut batch) = (level.rows(graph, self.ends), 0);
+        let (mut rows, mut batch) = (self.union.rows(level), 0);
         let mut result = (rows * row) as u64;
         if level == Level::Pair {
             let per_node = (rooted.pairs_expected() / graph.nodes() as f64).max(1.0);
@@ -212,13 +192,12 @@ impl<'a> Planner<'a, '_> {
     fn cycles(
         &mut self,
         family: &'a Family,
-        lengths: Lengths,
-        chordless: bool,
+        wanted: Wanted,
         skipped: &[bool],
     ) -> Result<(), Error> {
-        let (graph, level, request) = (self.graph, family.level, family.formulae.as_ref());
+        let (graph, level, request) = (&*self.union.graph, family.level, family.formulae.as_ref());
         let rival = |bulk| request.map_or(f64::INFINITY, |request| request.least_time(bulk));
-        let mut census = Census::new(graph, lengths, chordless, level, skipped, &rival);
+        let mut census = Census::new(graph, wanted, level, skipped, &rival);
         if let Some(request) = request {
             let (mut offer, mut heavy, mut has_hubs) = (Offer::default(), Vec::new(), false);
             for (index, region) in census.regions.iter().enumerate() {
@@ -241,11 +220,11 @@ impl<'a> Planner<'a, '_> {
                 }
             }
         }
-        let rows = level.rows(graph, self.ends);
+        let rows = self.union.rows(level);
         let (time, memory) =
             (total(&census.regions), census.memory(rows, parallel::threads()) as u64);
         let (work, slot, result) =
-            (Work::Cycles(census), family.slot, (8 * rows * lengths.len()) as u64);
+            (Work::Cycles(census), family.slot, (8 * rows * wanted.lengths.len()) as u64);
         self.stages.push(Stage { work, slot, level, time, memory, result, batch: 0 });
         Ok(())
     }
@@ -261,12 +240,12 @@ impl<'a> Planner<'a, '_> {
         if !self.by_formulae || offer.links == 0.0 || !request.repays(offer.listing - offer.least) {
             return Ok(false);
         }
-        let part = edges.map(|edges| Extract::new(self.graph, self.ends, edges()));
-        let (graph, ends, listing) = match &part {
-            Some(part) => (&part.graph, &part.ends[..], offer.listing),
-            None => (self.graph, self.ends, offer.listing + offer.other_listing),
+        let part = edges.map(|edges| Extract::new(self.union, edges()));
+        let (union, listing) = match &part {
+            Some(part) => (&part.union, offer.listing),
+            None => (self.union, offer.listing + offer.other_listing),
         };
-        match Computation::new(request, graph, Factors::NONE, ends, self.limit) {
+        match Computation::new(request, union, self.limit) {
             Ok(computation) if computation.plan.time() < listing => {
                 self.add_formulae(family.slot, family.level, computation, part);
                 Ok(true)

@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use grl_graph::Graph;
-
 use super::agenda::Agenda;
 use super::extract::Extract;
 use crate::column::{Column, Pairs};
@@ -12,6 +10,7 @@ use crate::list::{Census, Rooted};
 use crate::monitor::Monitor;
 use crate::options::{Engine, Level};
 use crate::plan::{Computation, PAIRS_AT_ONCE};
+use crate::union::Union;
 
 pub enum Work<'a> {
     /// On the whole graph, or on a part.
@@ -69,33 +68,23 @@ impl Route<'_> {
     }
 
     /// The result at any level but that of pairs, for the union that the route was planned for.
-    pub fn columns(
-        &self,
-        graph: &Graph,
-        ends: &[usize],
-        monitor: &Monitor,
-    ) -> Result<Vec<Column>, Error> {
-        Ok(self.arrange(self.fixed_rows(graph, ends, monitor)?))
+    pub fn columns(&self, union: &Union, monitor: &Monitor) -> Result<Vec<Column>, Error> {
+        Ok(self.arrange(self.fixed_rows(union, monitor)?))
     }
 
     /// Runs the stages that are not at pair level, and returns each slot that they fill.
-    fn fixed_rows(
-        &self,
-        graph: &Graph,
-        ends: &[usize],
-        monitor: &Monitor,
-    ) -> Result<Vec<(usize, Column)>, Error> {
+    fn fixed_rows(&self, union: &Union, monitor: &Monitor) -> Result<Vec<(usize, Column)>, Error> {
         let mut filled: Vec<(usize, Column)> = Vec::with_capacity(self.agenda.slots.len());
         for stage in self.stages.iter().filter(|stage| stage.level != Level::Pair) {
             let columns = match &stage.work {
-                Work::Formulae(computation, None) => computation.columns(graph, ends, monitor)?,
+                Work::Formulae(computation, None) => computation.columns(union, monitor)?,
                 Work::Formulae(computation, Some(part)) => part.restore(
-                    computation.columns(&part.graph, &part.ends, monitor)?,
-                    graph,
+                    computation.columns(&part.union, monitor)?,
+                    &union.graph,
                     stage.level,
                 ),
-                Work::Cycles(census) => census.run(graph, ends, monitor),
-                Work::Rooted(rooted) => rooted.run(graph, ends, monitor),
+                Work::Cycles(census) => census.run(union, monitor),
+                Work::Rooted(rooted) => rooted.run(union, monitor),
             };
             monitor.check()?;
             for (slot, column) in (stage.slot..).zip(columns) {
@@ -125,14 +114,14 @@ impl Route<'_> {
     /// Hands `sink` the result at pair level, in one table or more.
     pub fn pairs(
         &self,
-        graph: &Graph,
+        union: &Union,
         monitor: &Monitor,
         sink: &mut dyn FnMut(Pairs) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let nodes = graph.nodes();
+        let (graph, nodes) = (&*union.graph, union.graph.nodes());
         let mut batch = (PAIRS_AT_ONCE * nodes as f64 / (1 + 2 * graph.edges()) as f64) as usize;
         let (on_edges, columns): (Vec<_>, Vec<_>) =
-            self.fixed_rows(graph, &[nodes], monitor)?.into_iter().unzip();
+            self.fixed_rows(union, monitor)?.into_iter().unzip();
         let mut sources: Vec<(usize, Source)> = Vec::new();
         for stage in self.stages.iter().filter(|stage| stage.level == Level::Pair) {
             batch = if sources.is_empty() { stage.batch } else { batch.min(stage.batch) };

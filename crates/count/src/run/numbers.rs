@@ -5,7 +5,7 @@ use std::fmt;
 use grl_formula::Rational;
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_traits::{One, Zero};
+use num_traits::One;
 
 use super::machine::Machine;
 use super::typed::Typed;
@@ -20,22 +20,26 @@ pub enum Numbers {
     I32,
     I64,
     I128,
-    /// One run for each of this many moduli of 31 or 63 bits, joined by the Chinese remainder theorem.
-    Residues(usize, u32),
+    /// One run for each of these moduli of 31 or 63 bits, joined by the Chinese remainder theorem.
+    Residues(&'static [u64], u32),
 }
 
 impl Numbers {
     /// The cheapest types that tell apart all integers up to `bound` in size, if that is finite.
     pub fn holding(bound: f64) -> Vec<Self> {
-        let residues =
-            |bits| (3..=34).map(|runs| Self::Residues(runs, bits)).find(|it| it.holds(bound));
+        let residues = |bits| {
+            let all = moduli(bits);
+            (3..=all.len())
+                .map(|runs| Self::Residues(&all[..runs], bits))
+                .find(|it| it.holds(bound))
+        };
         let word = [Self::I32, Self::I64, Self::I128].into_iter().find(|it| it.holds(bound));
         word.map_or_else(|| [31, 63].into_iter().filter_map(residues).collect(), |word| vec![word])
     }
 
     pub fn holds(self, bound: f64) -> bool {
         let bits = match self {
-            Self::Residues(runs, bits) => runs as i32 * bits as i32 - 1,
+            Self::Residues(moduli, bits) => moduli.len() as i32 * bits as i32 - 1,
             _ => 8 * self.bytes() as i32,
         };
         // The margin is for the rounding of the bound itself, which is below a part in 10^9.
@@ -60,7 +64,7 @@ impl Numbers {
     }
 
     pub fn runs(self) -> usize {
-        if let Self::Residues(runs, _) = self { runs } else { 1 }
+        if let Self::Residues(moduli, _) = self { moduli.len() } else { 1 }
     }
 
     /// A machine for each run.
@@ -75,21 +79,19 @@ impl Numbers {
             Self::I32 => vec![Typed::boxed(Wrapping32, program, topology, are_halves, wide)],
             Self::I64 => vec![Typed::boxed(Wrapping64, program, topology, are_halves, wide)],
             Self::I128 => vec![Typed::boxed(Wrapping128, program, topology, are_halves, wide)],
-            Self::Residues(runs, bits) => {
-                let machine = |modulus| match bits {
-                    31 => {
-                        Typed::boxed(Modular31(modulus as u32), program, topology, are_halves, wide)
-                    }
-                    _ => Typed::boxed(Modular63(modulus), program, topology, are_halves, wide),
+            Self::Residues(moduli, bits) => {
+                let machine = |&it: &u64| match bits {
+                    31 => Typed::boxed(Modular31(it as u32), program, topology, are_halves, wide),
+                    _ => Typed::boxed(Modular63(it), program, topology, are_halves, wide),
                 };
-                moduli(runs, bits).into_iter().map(machine).collect()
+                moduli.iter().map(machine).collect()
             }
         }
     }
 
     fn modulus(self) -> BigInt {
         match self {
-            Self::Residues(runs, bits) => moduli(runs, bits).into_iter().product(),
+            Self::Residues(moduli, _) => moduli.iter().copied().product(),
             _ => BigInt::one() << (8 * self.bytes()),
         }
     }
@@ -113,21 +115,18 @@ impl Numbers {
 
     /// The integers that have these residues, a column from each run.
     pub fn join(self, mut residues: Vec<Column>) -> Column {
-        let Self::Residues(runs, bits) = self else { return residues.swap_remove(0) };
+        let Self::Residues(moduli, _) = self else { return residues.swap_remove(0) };
         let modulus = self.modulus();
         // One modulo its own modulus, and zero modulo the others.
         let unit = |own: u64| {
             let others = &modulus / own;
             others.extended_gcd(&own.into()).x * others
         };
-        let units: Vec<BigInt> = moduli(runs, bits).into_iter().map(unit).collect();
+        let units: Vec<BigInt> = moduli.iter().copied().map(unit).collect();
         let join = |row| {
             let terms =
                 residues.iter().zip(&units).map(|(column, unit)| unit * column.integer(row));
-            Rational::from(nearest_to_zero(
-                terms.fold(BigInt::zero(), |sum, term| sum + term),
-                &modulus,
-            ))
+            Rational::from(nearest_to_zero(terms.sum(), &modulus))
         };
         let rows = residues[0].len();
         let piece = |first: usize| Vec::from_iter((first..rows.min(first + 1024)).map(join));
@@ -143,7 +142,7 @@ fn nearest_to_zero(integer: BigInt, modulus: &BigInt) -> BigInt {
 impl fmt::Display for Numbers {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Self::Residues(runs, _) => write!(formatter, "residues of {runs} moduli"),
+            Self::Residues(moduli, _) => write!(formatter, "residues of {} moduli", moduli.len()),
             _ => write!(formatter, "{}-bit integers", 8 * self.bytes()),
         }
     }

@@ -251,7 +251,8 @@ fn the_usual_totals_share_three_products() {
             .joint
             .as_ref()
             .unwrap()
-            .program(Variant { dense, ..Variant::default() }, false)
+            .compiler(false)
+            .program(Variant { dense, ..Variant::default() })
             .unwrap();
         let products = program
             .nodes

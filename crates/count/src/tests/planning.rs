@@ -1,6 +1,7 @@
 //! The choice between the engines, and the care of long jobs.
 
 use std::ops::ControlFlow;
+use std::slice::from_ref;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -8,7 +9,8 @@ use grl_graph::Graph;
 
 use super::oracle::{complete, options, random_graphs, table};
 use crate::route::{self, Work};
-use crate::{Counter, Engine, Error, Event, Factors, Level, Options, parse_targets};
+use crate::union::Union;
+use crate::{Counter, Engine, Error, Event, Level, Options, parse_targets};
 
 fn counter(targets: &str, directed: bool, level: Level, options: Options) -> Counter {
     Counter::new(&parse_targets(targets).unwrap(), directed, level, options).unwrap()
@@ -16,8 +18,7 @@ fn counter(targets: &str, directed: bool, level: Level, options: Options) -> Cou
 
 /// Whether the plan gives work to formulae, and to listing.
 fn engines(counter: &Counter, graph: &Graph) -> [bool; 2] {
-    let route =
-        route::plan(&counter.agenda, graph, Factors::NONE, &[graph.nodes()], u64::MAX).unwrap();
+    let route = route::plan(&counter.agenda, &Union::new(from_ref(graph), &[]), u64::MAX).unwrap();
     let busy = || route.stages.iter().filter(|stage| stage.time > 0.0);
     [true, false]
         .map(|wanted| busy().any(|stage| matches!(stage.work, Work::Formulae(..)) == wanted))
@@ -81,12 +82,12 @@ fn a_hub_is_listed_and_the_rest_left_to_formulae() {
         edges.extend((60..nodes).step_by(2).chain([0]).map(|node| (nodes, node)));
         let graph = Graph::from_edges(nodes as usize + 1, false, edges).unwrap();
         let planned = counter("cycle:3-6", false, Level::Graph, options());
-        let route = route::plan(&planned.agenda, &graph, Factors::NONE, &[graph.nodes()], u64::MAX)
-            .unwrap();
+        let route =
+            route::plan(&planned.agenda, &Union::new(from_ref(&graph), &[]), u64::MAX).unwrap();
         let Work::Formulae(_, Some(part)) = &route.stages[0].work else {
             panic!("the hub of {nodes} nodes was not cut off");
         };
-        assert_eq!(part.graph.nodes(), nodes as usize);
+        assert_eq!(part.union.graph.nodes(), nodes as usize);
         if nodes == 6000 {
             assert_mixed("cycle:3-6", &graph, &Level::ALL[..3]);
         }

@@ -1,7 +1,5 @@
 //! Sums over patterns of any width, with and without values on their edges and nodes.
 
-use std::ops::ControlFlow;
-
 use grl_formula::Rational;
 use grl_graph::Graph;
 use grl_pattern::{Edge, Pattern};
@@ -192,8 +190,7 @@ fn combinations_with_factors_equal_brute_force() {
             let options = Options { engine, ..options() };
             let counter =
                 Counter::for_combinations(combinations.to_vec(), directed, level, options);
-            let tables =
-                counter.unwrap().count_with(&graphs, &factors, &mut |_| ControlFlow::Continue(()));
+            let tables = counter.unwrap().count_unless(&graphs, &factors, &|_| false);
             for ((counts, graph), matrices) in tables.unwrap().iter().zip(&graphs).zip(&matrices) {
                 assert!(
                     table(counts) == expected(graph, level, matrices),
