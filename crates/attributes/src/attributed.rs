@@ -1,5 +1,6 @@
 //! Graphs and targets together, with all their attributes read and checked.
 
+use grl_graph::plural;
 use grl_pattern::Pattern;
 use grl_target::{AnyTarget, TargetKind};
 
@@ -7,7 +8,7 @@ use crate::attributes::Attributes;
 use crate::error::Error;
 use crate::factors::Factors;
 use crate::labels::{self, Colouring, Palette};
-use crate::remarks::{Remarks, plural};
+use crate::remarks::Remarks;
 use crate::routes::Sought;
 use crate::source::Source;
 use crate::timeline::Timeline;

@@ -5,14 +5,11 @@ use grl_graph::Graph;
 use num_rational::BigRational;
 
 use crate::attributed::Attributed;
-use crate::expansion;
-use crate::formulae::Formulae;
 use crate::integer::Integer;
 use crate::job::Job;
 use crate::labelled::has_labels;
-use crate::searches;
-use crate::source::arc_count;
 use crate::sums::{Key, Sums};
+use crate::{expansion, formulae, searches};
 
 /// Counts the targets of an [`Attributed`] in its own graphs.
 pub struct AttributeCounter<'a> {
@@ -83,14 +80,7 @@ impl<'a> AttributeCounter<'a> {
                 add(found);
                 return Ok(());
             }
-            let by_formulae = Formulae::new(job, &rest, layer).and_then(|formulae| {
-                let is_enough = |it: &Formulae| engine.is_none() || it.targets == rest;
-                let formulae = formulae.filter(is_enough).ok_or(NO_FORMULA)?;
-                let list =
-                    |seconds| engine.map_or_else(|| list(&formulae.targets, seconds), |_| Ok(None));
-                Ok((formulae.count(list)?, formulae.targets))
-            });
-            match by_formulae {
+            match formulae::sum(job, &rest, layer) {
                 Ok((found, targets)) => {
                     add(found);
                     rest.retain(|target| !targets.contains(target));
@@ -118,7 +108,7 @@ impl<'a> AttributeCounter<'a> {
                 Level::Graph => numbered(1),
                 Level::Node => numbered(graph.nodes()),
                 Level::Pair => pairs.iter().copied().map(Some).collect(),
-                Level::Edge if input.timelines.is_none() => numbered(arc_count(graph)),
+                Level::Edge if input.timelines.is_none() => numbered(graph.arc_count()),
                 Level::Edge if input.is_cycle(target) => numbered(records.len()),
                 Level::Edge => {
                     records.iter().map(|&(a, b)| Some((graph.arc_index(a, b)? as u32, 0))).collect()
@@ -156,9 +146,6 @@ impl<'a> AttributeCounter<'a> {
         Counts::from_values(index, pairs, columns.into_iter().map(exact).collect())
     }
 }
-
-const NO_FORMULA: Error =
-    Error::Unsupported("a target's formula would be too long; choose the engine `list`, or none");
 
 impl Tabulator for AttributeCounter<'_> {
     fn level(&self) -> Level {

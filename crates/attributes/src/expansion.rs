@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use grl_count::{Combination, Level};
 use grl_pattern::{Edge, Pattern};
 
+use crate::job::Job;
 use crate::labelled::{bare, has_clash, joined, labellings};
 
 /// Larger patterns have too many quotients, and are listed.
@@ -48,15 +49,11 @@ impl Powers {
     }
 }
 
-/// Each copy of `pattern` counts once for each placing of its roots. `overlap` is as for [`joined`].
-/// `colours` are as for [`lone_label`]. `None` if the combination would be too long.
-pub fn combination(
-    pattern: &Pattern,
-    level: Level,
-    powers: Powers,
-    overlap: bool,
-    colours: [u8; 2],
-) -> Option<Combination> {
+/// Each copy of the target counts once for each placing of its roots. `None` if the combination
+/// would be too long.
+pub fn combination(job: &Job, target: usize, powers: Powers) -> Option<Combination> {
+    let (pattern, level) = (&job.rooted(target), job.level);
+    let (overlap, colours) = (job.input.overlap, job.input.colours);
     if pattern.nodes() > MOST_NODES {
         return None;
     }

@@ -1,14 +1,14 @@
 //! Signs and weights, as an integer on each record or on each arc.
 
-use grl_graph::DecimalMarks;
+use grl_graph::{DecimalMarks, plural};
 use num_bigint::BigInt;
 
 use crate::attributes::Attributes;
 use crate::decimal::Decimal;
 use crate::error::Error;
 use crate::labels::Label;
-use crate::remarks::{Remarks, plural, quoted, variety};
-use crate::source::{Source, all_texts, arc_count, arcs_of, parse_column};
+use crate::remarks::{Remarks, quoted, variety};
+use crate::source::{Source, all_texts, arcs_of, parse_column};
 
 /// An `i64` holds every number of this many digits.
 const DIGITS: i32 = 18;
@@ -127,7 +127,7 @@ fn agreed(source: &dyn Source, signs: &Values, remarks: &mut Remarks) -> Values 
     let (mut disputed, mut first) = (0, None);
     let mut of_graph = |(graph, signs): (usize, &Vec<i64>)| {
         // Whether each arc has a negative record, and whether it has a positive one.
-        let mut seen = vec![[false; 2]; arc_count(&source.graphs()[graph])];
+        let mut seen = vec![[false; 2]; source.graphs()[graph].arc_count()];
         for (record, &sign) in signs.iter().enumerate().filter(|(_, sign)| **sign != 0) {
             let own = usize::from(sign > 0);
             for (order, arc) in arcs_of(source, graph, record).enumerate() {
@@ -191,7 +191,7 @@ fn totals(source: &dyn Source, weights: &Values, remarks: &mut Remarks) -> Resul
         let refuse = |record, fault| {
             Error::Input(format!("the edge of {} {fault}", source.place(graph, record)))
         };
-        let mut totals = vec![None; arc_count(own)];
+        let mut totals = vec![None; own.arc_count()];
         for (record, &weight) in weights.iter().enumerate() {
             if let Some(arc) = arcs_of(source, graph, record).next() {
                 repeats += usize::from(totals[arc].is_some());

@@ -3,7 +3,7 @@
 use crate::decimal::Decimal;
 use crate::error::Error;
 use crate::remarks::{Remarks, quoted, variety};
-use crate::source::{Source, all_texts, arc_count, arcs_of};
+use crate::source::{Source, all_texts, arcs_of};
 
 /// As many colours again stand for the lack of each label.
 const MOST_LABELS: u8 = 127;
@@ -121,7 +121,7 @@ pub fn read(
             colouring.nodes.resize(own.nodes(), 0);
         }
         if of_edges.colours() > 0 {
-            colouring.arcs = vec![vec![false; arc_count(own)]; of_edges.colours().into()];
+            colouring.arcs = vec![vec![false; own.arc_count()]; of_edges.colours().into()];
             for (record, text) in source.edge_texts(graph, column).into_iter().flatten().enumerate()
             {
                 if let Some(index) = usize::from(of_edges.find(text)).checked_sub(1) {

@@ -136,11 +136,8 @@ pub struct Host<'a> {
 
 impl<'a> Host<'a> {
     pub fn new(graph: &'a Graph, colouring: &'a Colouring) -> Self {
-        let reversed = graph.is_directed().then(|| {
-            Graph::from_edges(graph.nodes(), true, graph.arcs().map(|(tail, head)| (head, tail)))
-                .expect("it has the same nodes")
-        });
-        let mut host = Self { graph, reversed, colouring, ranks: vec![0; graph.nodes()] };
+        let (reversed, ranks) = (graph.reversed(), vec![0; graph.nodes()]);
+        let mut host = Self { graph, reversed, colouring, ranks };
         let mut nodes: Vec<_> = (0..graph.nodes() as u32).collect();
         nodes.sort_by_key(|&node| Reverse(graph.neighbours(node).len() + host.tails(node).len()));
         (0..).zip(nodes).for_each(|(rank, node)| host.ranks[node as usize] = rank);

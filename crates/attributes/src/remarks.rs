@@ -10,10 +10,6 @@ pub struct Remarks {
     pub warnings: Vec<String>,
 }
 
-pub fn plural(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
-
 /// A user's text, short and on one line.
 pub fn quoted(text: &str) -> String {
     const LONGEST: usize = 40;

@@ -33,12 +33,11 @@ impl Source for Collection {
     fn edge_texts(&self, graph: usize, column: Option<&str>) -> Option<Texts<'_>> {
         let cells =
             column.map_or_else(|| self.edge_labels(graph), |it| self.edge_values(graph, it))?;
-        Some(Box::new((0..cells.len()).map(move |record| cells.get(record))))
+        Some(Box::new(cells.iter()))
     }
 
     fn node_texts(&self, graph: usize) -> Option<Texts<'_>> {
-        let cells = self.node_labels(graph)?;
-        Some(Box::new((0..cells.len()).map(move |node| cells.get(node))))
+        Some(Box::new(self.node_labels(graph)?.iter()))
     }
 
     fn goes_both_ways(&self, graph: usize, record: usize) -> bool {
@@ -89,8 +88,4 @@ pub fn arcs_of(source: &dyn Source, graph: usize, record: usize) -> impl Iterato
     let ((tail, head), own) = (source.records(graph)[record], &source.graphs()[graph]);
     let both = !own.is_directed() || source.goes_both_ways(graph, record);
     own.arc_index(tail, head).into_iter().chain(both.then(|| own.arc_index(head, tail)).flatten())
-}
-
-pub fn arc_count(graph: &Graph) -> usize {
-    graph.edges() * if graph.is_directed() { 1 } else { 2 }
 }
