@@ -116,8 +116,7 @@ pub fn run(args: Args) -> Outcome {
     if let Some(counter) = guess.clone().filter(|_| spare_thread) {
         let _ = thread::Builder::new().spawn(move || counter.warm_up());
     }
-    let collection = grl_graph::read(&args.graph, &reading).map_err(Failure::input)?;
-    graph_input::report(&collection, args.quiet);
+    let collection = graph_input::read(&args.graph, &reading, args.quiet)?;
     let directed = collection.is_directed();
     if let Some(formula) = &formula {
         formula_file::check_direction(formula, directed).map_err(Failure::Input)?;
@@ -149,8 +148,7 @@ fn with_attributes(
     }
     let targets = attribute_flags::named_targets(subjects, args.level).map_err(Failure::Input)?;
     attributes.ask(attribute_flags::has_labels(subjects), &mut reading);
-    let collection = grl_graph::read(&args.graph, &reading).map_err(Failure::input)?;
-    graph_input::report(&collection, args.quiet);
+    let collection = graph_input::read(&args.graph, &reading, args.quiet)?;
     let input = attribute_flags::attribute(&collection, &targets, &attributes, args.quiet)?;
     if !args.quiet {
         subjects::remarks(subjects, collection.is_directed(), args.level).iter().for_each(tell);

@@ -1,8 +1,10 @@
 //! The flags that say how to read a graph file.
 
+use std::path::Path;
+
 use grl_graph::{Collection, Condition, Format, ReadOptions};
 
-use crate::failure::tell;
+use crate::failure::{Failure, tell};
 
 #[derive(clap::Args)]
 pub struct GraphInput {
@@ -68,13 +70,15 @@ impl GraphInput {
     }
 }
 
-/// Tells the user how a file was read. A warning is shown even to one who asked for quiet.
-pub fn report(collection: &Collection, quiet: bool) {
+/// Reads a file, and tells the user how. A warning is shown even to one who asked for quiet.
+pub fn read(path: &Path, options: &ReadOptions, quiet: bool) -> Result<Collection, Failure> {
+    let collection = grl_graph::read(path, options).map_err(Failure::input)?;
     if quiet {
         collection.warnings().iter().for_each(|warning| tell(format!("warning: {warning}")));
     } else {
         collection.notes().iter().for_each(tell);
     }
+    Ok(collection)
 }
 
 fn columns(text: &str) -> Result<[String; 2], &'static str> {

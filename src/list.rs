@@ -68,8 +68,7 @@ pub fn run(args: Args) -> Outcome {
     attributes.ask(has_labels, &mut reading);
     reading.edge_columns.extend_from_slice(&args.with);
     reading.events |= args.rows;
-    let collection = grl_graph::read(&args.graph, &reading).map_err(Failure::input)?;
-    graph_input::report(&collection, args.quiet);
+    let collection = graph_input::read(&args.graph, &reading, args.quiet)?;
     let directed = collection.is_directed();
     let shapes: Vec<_> = targets.iter().map(AnyTarget::without_labels).collect();
     let lister = Lister::new(&shapes, directed, args.induced).map_err(Failure::input)?;

@@ -56,8 +56,7 @@ the count: near 0 for a pattern that is common, and near 1 for one that is rare.
 pub fn run(args: Args) -> Outcome {
     let mut reading = args.input.read_options();
     let subjects = Subjects::join(&args.target, &mut reading);
-    let collection = grl_graph::read(&args.graph, &reading).map_err(Failure::input)?;
-    graph_input::report(&collection, args.quiet);
+    let collection = graph_input::read(&args.graph, &reading, args.quiet)?;
     let graphs = collection.graphs();
     let records: Vec<_> = (0..graphs.len()).map(|graph| collection.records(graph)).collect();
     let sides = Sides::new(graphs, &records, reading.bipartite).map_err(Failure::input)?;

@@ -1,7 +1,7 @@
 //! How a call fails, and how it waits.
 
 use std::fmt::Display;
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
@@ -25,15 +25,18 @@ pub fn interruptible<T: Send + 'static>(
 ) -> PyResult<T> {
     let (sender, receiver) = mpsc::channel();
     thread::Builder::new().stack_size(STACK_BYTES).spawn(move || sender.send(work()).is_ok())?;
-    py.detach(move || {
-        loop {
-            match receiver.recv_timeout(SIGNAL_INTERVAL) {
-                Ok(result) => return Ok(result),
-                Err(RecvTimeoutError::Timeout) => Python::attach(|py| py.check_signals())?,
-                Err(RecvTimeoutError::Disconnected) => {
-                    return Err(PyRuntimeError::new_err("grl panicked, which is a bug"));
-                }
+    py.detach(move || wait(&receiver, |py| py.check_signals()))
+}
+
+/// Waits for the result of another thread, and calls `look` now and then, until that raises.
+pub fn wait<T>(receiver: &Receiver<T>, look: impl Fn(Python) -> PyResult<()>) -> PyResult<T> {
+    loop {
+        match receiver.recv_timeout(SIGNAL_INTERVAL) {
+            Ok(result) => return Ok(result),
+            Err(RecvTimeoutError::Timeout) => Python::attach(&look)?,
+            Err(RecvTimeoutError::Disconnected) => {
+                return Err(PyRuntimeError::new_err("grl panicked, which is a bug"));
             }
         }
-    })
+    }
 }

@@ -11,7 +11,7 @@ use pyo3::types::PyByteArray;
 
 use crate::calls::{bad_input, interruptible};
 use crate::formula::Formula;
-use crate::source::{Input, Source};
+use crate::source::{Input, Oddities, Source};
 use crate::table::{Rows, array};
 
 #[pyclass(frozen, module = "grl._native")]
@@ -34,7 +34,7 @@ pub type Counted<'py> = (
     Vec<(usize, Vec<String>)>,
     Vec<usize>,
     Bound<'py, PyByteArray>,
-    (usize, usize, usize, usize),
+    Oddities,
 );
 
 /// Whether one of the targets makes sense only in a directed graph.
@@ -108,7 +108,7 @@ impl Counter {
             let table = Rows::new(&tables, &input.arcs, self.counter.columns().len());
             PyResult::Ok((table, input.oddities))
         })?;
-        counted(py, table, oddities.tuple())
+        counted(py, table, oddities)
     }
 
     /// The engine, the number type, the bytes and the seconds for the largest graph.
@@ -133,11 +133,7 @@ impl Counter {
     }
 }
 
-pub fn counted(
-    py: Python,
-    table: Rows,
-    oddities: (usize, usize, usize, usize),
-) -> PyResult<Counted> {
+pub fn counted(py: Python, table: Rows, oddities: Oddities) -> PyResult<Counted> {
     let Rows { values, large, rows, pairs } = table;
     Ok((array(py, &values)?, large, rows, array(py, &pairs)?, oddities))
 }

@@ -3,8 +3,7 @@
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, mpsc};
 use std::thread;
 use std::time::Instant;
 
@@ -14,11 +13,11 @@ use grl_graph::Condition;
 use grl_target::AnyTarget;
 use pyo3::prelude::*;
 
-use crate::calls::{SIGNAL_INTERVAL, STACK_BYTES, bad_input};
+use crate::calls::{SIGNAL_INTERVAL, STACK_BYTES, bad_input, wait};
 use crate::counter::{Counted, counted, exception, level_of, options};
 use crate::described::{Described, Description};
 use crate::file::File;
-use crate::source::{Input, Source};
+use crate::source::{Input, Oddities, Source};
 use crate::table::Rows;
 
 /// Some targets, and the attributes that they are counted or listed with.
@@ -42,7 +41,7 @@ type Remarks = (Vec<String>, Vec<String>);
 type Row = (usize, usize, Vec<u32>, Vec<Vec<u32>>, Option<bool>, Option<String>);
 
 /// The name and the length of each target, the further headings, and the copies.
-type Listed = (Vec<(String, usize)>, Vec<String>, Vec<Row>, Remarks, (usize, usize, usize, usize));
+type Listed = (Vec<(String, usize)>, Vec<String>, Vec<Row>, Remarks, Oddities);
 
 #[pyfunction]
 pub fn has_labels(targets: &str) -> PyResult<bool> {
@@ -113,7 +112,7 @@ impl Query {
                     AttributeCounter::new(attributed, self.level, &options).map_err(exception)?;
                 let (tables, columns) = (counter.count().map_err(exception)?, counter.columns());
                 let table = Rows::new(&tables, &input.arcs, columns.len());
-                Ok((columns.to_vec(), table, input.oddities.tuple(), remarks(attributed)))
+                Ok((columns.to_vec(), table, input.oddities, remarks(attributed)))
             })
         };
         let (share, stop) = (&share, &stop);
@@ -121,21 +120,13 @@ impl Query {
             let tell = |py: Python| {
                 py.check_signals()?;
                 warnings.try_iter().try_for_each(|text| listener.call1(py, (text,)).map(drop))?;
-                listener.call1(py, (share.lock().map_or(0.0, |share| *share),))
+                listener.call1(py, (share.lock().map_or(0.0, |share| *share),)).map(drop)
             };
             thread::scope(|scope| {
                 let (sender, receiver) = mpsc::channel();
                 let builder = thread::Builder::new().stack_size(STACK_BYTES);
                 builder.spawn_scoped(scope, move || _ = sender.send(work()))?;
-                loop {
-                    match receiver.recv_timeout(SIGNAL_INTERVAL) {
-                        Err(RecvTimeoutError::Timeout) => {
-                            Python::attach(tell)
-                                .inspect_err(|_| stop.store(true, Ordering::Relaxed))?;
-                        }
-                        result => return result.expect("the job has panicked"),
-                    }
-                }
+                wait(&receiver, tell).inspect_err(|_| stop.store(true, Ordering::Relaxed))?
             })
         })?;
         Ok((columns, counted(py, table, oddities)?, remarks))
@@ -171,7 +162,7 @@ impl Query {
                 rows: self.rows,
                 values: &self.values,
             });
-            Ok((targets.collect(), headings, copies, remarks(attributed), input.oddities.tuple()))
+            Ok((targets.collect(), headings, copies, remarks(attributed), input.oddities))
         };
         py.detach(|| self.with(&graphs, false, work))
     }

@@ -8,21 +8,14 @@ use pyo3::prelude::*;
 
 use crate::calls::bad_input;
 use crate::counter::{maps, watched};
-use crate::source::{Input, Source};
+use crate::source::{Input, Oddities, Source};
 
 /// The count as text, the mean, the deviation, z and p.
 type Row = (String, f64, f64, f64, f64);
 
 /// The columns, a row for each in each graph, the plot, a note on the sides, remarks on the targets,
 /// and what was odd about the input.
-type Scored = (
-    Vec<String>,
-    Vec<Row>,
-    String,
-    Option<&'static str>,
-    Vec<String>,
-    (usize, usize, usize, usize),
-);
+type Scored = (Vec<String>, Vec<Row>, String, Option<&'static str>, Vec<String>, Oddities);
 
 /// `sampling` is the number of samples, the seed and the threads.
 #[pyfunction]
@@ -55,7 +48,7 @@ pub fn significance(
             |&Score { ref count, mean, sd, z, p }: &Score| (count.to_string(), mean, sd, z, p);
         let (rows, plot) = (profile.scores.iter().flatten().map(row).collect(), profile.to_svg());
         let remarks = grl::embed::remarks(&subjects, directed, Level::Graph);
-        Ok((profile.columns, rows, plot, sides.note, remarks, oddities.tuple()))
+        Ok((profile.columns, rows, plot, sides.note, remarks, oddities))
     })
 }
 

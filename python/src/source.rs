@@ -15,16 +15,10 @@ pub enum Source {
     Filed(Py<File>, usize),
 }
 
-/// What was odd about the edges in memory. A file's reader makes its own notes.
-#[derive(Default)]
-pub struct Oddities {
-    loops: usize,
-    repeats: usize,
-    /// Edges that were taken for undirected, and are listed from one end only.
-    one_way: usize,
-    /// Those that are listed from both ends.
-    two_way: usize,
-}
+/// What was odd about the edges in memory: the loops, the repeats, the edges that were taken for
+/// undirected and are listed from one end only, and those that are listed from both. A file's reader
+/// makes its own notes.
+pub type Oddities = (usize, usize, usize, usize);
 
 #[derive(Default)]
 pub struct Input {
@@ -64,7 +58,7 @@ impl Input {
                 let reversed = reversed.take(if directed && mutual { edges.len() } else { 0 });
                 let graph = build(nodes, directed, edges.iter().copied().chain(reversed))?;
                 let arcs = arcs(&graph, &edges);
-                self.oddities.add(&graph, &arcs, mutual);
+                self.note_oddities(&graph, &arcs, mutual);
                 (graph, arcs)
             }
             Source::Filed(ref file, index) => {
@@ -81,28 +75,23 @@ impl Input {
         self.arcs.extend(keep_arcs.then_some(arcs));
         Ok(())
     }
-}
 
-impl Oddities {
-    pub fn tuple(&self) -> (usize, usize, usize, usize) {
-        (self.loops, self.repeats, self.one_way, self.two_way)
-    }
-
-    fn add(&mut self, graph: &Graph, arcs: &[u32], mutual: bool) {
-        let mut listed = vec![false; graph.edges() * if graph.is_directed() { 1 } else { 2 }];
+    fn note_oddities(&mut self, graph: &Graph, arcs: &[u32], mutual: bool) {
+        let (loops, repeats, one_way, two_way) = &mut self.oddities;
+        let mut listed = vec![false; graph.arc_count()];
         let mut distinct = 0;
         for &arc in arcs {
             if arc == LOOP {
-                self.loops += 1;
+                *loops += 1;
             } else if std::mem::replace(&mut listed[arc as usize], true) {
-                self.repeats += 1;
+                *repeats += 1;
             } else {
                 distinct += 1;
             }
         }
         if !graph.is_directed() && !mutual {
-            self.one_way += 2 * graph.edges() - distinct;
-            self.two_way += distinct - graph.edges();
+            *one_way += 2 * graph.edges() - distinct;
+            *two_way += distinct - graph.edges();
         }
     }
 }
