@@ -164,8 +164,7 @@ impl Crew {
                     // Otherwise it would pass on a pool of another actor as its own.
                     *lock(&self.board) = Board::default();
                 }
-                if let Some(draft) = Draft::from_bytes(&notice.body) {
-                    lock(&self.drafts).receive(draft, notice.leads);
+                if lock(&self.drafts).receive(&notice.body, notice.leads) {
                     self.pinned.notify_one();
                 } else if !notice.leads {
                     if let Some(tally) = Tally::from_bytes(&notice.body) {
@@ -194,12 +193,11 @@ impl Crew {
         }
     }
 
-    /// A draft, or before there is a formula a lead's tally, which its own searchers get too, or a
+    /// Drafts, or before there is a formula a lead's tally, which its own searchers get too, or a
     /// scout's closest digest.
     fn news(&self, task: &Task) -> Vec<u8> {
         if task.best.borrow().is_some() {
-            let draft = lock(&self.drafts).news(self.is_lead());
-            return draft.map(|draft| draft.to_bytes()).unwrap_or_default();
+            return lock(&self.drafts).news(self.is_lead()).unwrap_or_default();
         }
         if !self.is_lead() {
             return lock(&self.board).closest().map(Digest::to_bytes).unwrap_or_default();

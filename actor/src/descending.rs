@@ -14,9 +14,8 @@ use crate::claims::{Claims, Ruling};
 use crate::searching::Shared;
 
 /// New weights void all the advice that a search has worked out, which costs it up to a tenth of a
-/// second. So it keeps each version for this long, or for this share of the time so far.
+/// second for each hub. So it keeps each version for this long, or for as long as it has searched.
 const WEIGHTS_LAST: Duration = Duration::from_secs(1);
-const WEIGHTS_SHARE: f64 = 0.25;
 
 /// `None`, with a warning, if nothing can be done with the formula.
 pub(crate) fn problem(job: &Job, model: CostModel, best: &str) -> Option<Problem> {
@@ -65,7 +64,7 @@ pub(crate) fn run(
             game.set_policy(Policy::from(&*newest.model));
             progress.weights_version = newest.version;
             let now = start.elapsed();
-            next_weights = now + WEIGHTS_LAST.max(now.mul_f64(WEIGHTS_SHARE));
+            next_weights = now + WEIGHTS_LAST.max(now);
         }
         game.draft().into_iter().for_each(|draft| crew.pin_draft(draft));
         crew.drafts_since(&mut seen).iter().for_each(|draft| game.hear(draft));

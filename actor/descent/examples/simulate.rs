@@ -9,7 +9,7 @@
 use std::error::Error;
 use std::time::Instant;
 
-use grl_descent::{Board, Draft, Game, Policy, Problem, TermGame, Tuning};
+use grl_descent::{Board, Game, Policy, Problem, TermGame, Tuning};
 use grl_formula::CostModel;
 use grl_gramformer::Gramformer;
 use grl_grammar::{Automaton, Grammar};
@@ -34,14 +34,13 @@ impl Actor {
     /// Gives the note that it then sends.
     fn work(&mut self, until: f64, leads: bool) -> Option<Vec<u8>> {
         let start = Instant::now();
-        let drafts = self.inbox.drain(..).filter_map(|note| Draft::from_bytes(&note));
-        drafts.for_each(|draft| self.board.receive(draft, leads));
+        self.inbox.drain(..).for_each(|note| _ = self.board.receive(&note, leads));
         while self.clock + start.elapsed().as_secs_f64() < until {
             self.board.since(&mut self.seen).iter().for_each(|draft| self.game.hear(draft));
             self.game.round();
             self.game.draft().into_iter().for_each(|draft| self.board.pin(draft));
         }
-        let note = self.board.news(leads).map(|draft| draft.to_bytes());
+        let note = self.board.news(leads);
         self.clock += start.elapsed().as_secs_f64();
         note
     }

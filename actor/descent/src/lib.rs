@@ -7,6 +7,7 @@
 
 mod board;
 mod game;
+mod lean;
 mod policy;
 mod problem;
 mod products;

@@ -5,6 +5,7 @@ use grl_proof::{Effort, Prover};
 use grl_target::AnyTarget;
 use rand::{Rng, SeedableRng};
 
+use crate::lean::Lean;
 use crate::{Board, Draft, Game, Policy, Problem, Random, TermGame, Tuning};
 
 fn shipped() -> Policy {
@@ -95,14 +96,18 @@ fn a_draft_means_the_same_to_a_search_from_another_formula_and_nothing_for_anoth
     let mut second = game(&formula, true, Policy::Uniform, 1);
     let mut other = game(&derived("path:6", false), false, Policy::Uniform, 1);
     play(&mut first, 100);
-    let draft = Draft::from_bytes(&first.draft().unwrap().to_bytes()).unwrap();
-    assert!(first.draft().is_none() && draft.terms() < second.terms());
+    let (mut sender, mut receiver) = (Board::default(), Board::default());
+    std::iter::from_fn(|| first.draft()).for_each(|draft| sender.pin(draft));
+    assert!(receiver.receive(&sender.news(false).unwrap(), true));
+    let draft = Draft::clone(&receiver.since(&mut 0)[0]);
+    assert!(draft.terms() == first.terms() && draft.terms() < second.terms());
 
     let before = (second.terms(), other.terms());
     other.hear(&Draft { terms: Vec::new(), ..draft.clone() });
     for bad in [(usize::MAX, 0), (0, u64::MAX)] {
         second.hear(&Draft { changes: vec![bad], ..draft.clone() });
     }
+    second.hear(&Draft { lean: Lean { ally: 7, ..draft.lean }, ..draft.clone() });
     assert_eq!((second.terms(), other.terms()), before);
     second.hear(&draft);
     assert!(second.terms() <= draft.terms());
@@ -137,6 +142,7 @@ fn a_draft_that_only_claims_to_be_short_changes_nothing() {
     play(&mut game, 50);
     let mut draft = game.draft().unwrap();
     draft.terms.truncate(10);
+    draft.plan.truncate(10);
     game.hear(&draft);
     play(&mut game, 200);
     assert!(game.terms() > 40);
@@ -144,23 +150,45 @@ fn a_draft_that_only_claims_to_be_short_changes_nothing() {
 }
 
 #[test]
-fn a_lead_passes_on_only_the_shortest_draft() {
-    let draft = |terms, mark| Draft { terms: vec![(mark, 0); terms], ..Draft::default() };
+fn a_search_tells_nobody_what_it_has_only_heard() {
+    let start = derived("path:6", true);
+    let [mut first, mut second] = [0, 1].map(|seed| game(&start, true, Policy::Rule, seed));
+    play(&mut first, 100);
+    let drafts = Vec::from_iter(std::iter::from_fn(|| first.draft()));
+    assert!(drafts.len() > 1, "several niches are near the best");
+    drafts.iter().for_each(|draft| second.hear(draft));
+    while let Some(own) = second.draft() {
+        let is_echo = |it: &Draft| it.lean.hubs() == own.lean.hubs() && it.length() <= own.length();
+        assert!(!drafts.iter().any(is_echo));
+    }
+}
+
+#[test]
+fn a_lead_passes_on_only_the_shortest_draft_of_each_niche() {
+    let draft = |hub, terms, mark| Draft {
+        lean: Lean::default().towards(hub),
+        terms: vec![(mark, 0); terms],
+        ..Draft::default()
+    };
+    let note = |drafts: &[Draft]| serde_json::to_vec(drafts).unwrap();
     let (mut lead, mut scout, mut seen) = (Board::default(), Board::default(), 0);
-    lead.receive(draft(9, 0), true);
-    assert_eq!(lead.news(true).unwrap().terms(), 9);
-    lead.receive(draft(9, 1), true);
-    lead.pin(draft(10, 0));
-    lead.pin(draft(50, 0));
+    assert!(!lead.receive(b"a digest", true));
+    lead.receive(&note(&[draft(0, 9, 0)]), true);
+    assert_eq!(lead.news(true).unwrap(), note(&[draft(0, 9, 0)]));
+    lead.receive(&note(&[draft(0, 9, 1)]), true);
+    lead.pin(draft(0, 10, 0));
+    lead.pin(draft(0, 50, 0));
     assert!(lead.news(true).is_none());
     assert_eq!(Vec::from_iter(lead.since(&mut seen).iter().map(|it| it.terms())), [9, 9, 10]);
     assert!(lead.since(&mut seen).is_empty());
+    lead.pin(draft(1, 10, 0));
+    assert_eq!(lead.news(true).unwrap(), note(&[draft(0, 9, 0), draft(1, 10, 0)]));
 
-    scout.receive(draft(9, 0), false);
-    scout.pin(draft(9, 0));
+    scout.receive(&note(&[draft(0, 9, 0)]), false);
+    scout.pin(draft(0, 9, 0));
     assert!(scout.news(false).is_none());
-    scout.pin(draft(9, 1));
-    assert_eq!(*scout.news(false).unwrap(), draft(9, 1));
+    scout.pin(draft(0, 9, 1));
+    assert_eq!(scout.news(false).unwrap(), note(&[draft(0, 9, 1)]));
 }
 
 #[test]

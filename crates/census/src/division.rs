@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 use std::sync::{Arc, OnceLock};
 
 use grl_count::{Combination, Counter, Counts, Error, Estimate, Event, Level, Options};
-use grl_count::{Sink, Tabulator, Watcher};
+use grl_count::{Sink, Watcher};
 use grl_graph::Graph;
 use grl_pattern::Pattern;
 

@@ -191,6 +191,12 @@ impl Counter {
         &self.columns
     }
 
+    /// Compiles ahead what a job is likely to need, so that a spare thread can do it.
+    #[doc(hidden)]
+    pub fn warm_up(&self) {
+        self.agenda.warm_up();
+    }
+
     /// How `graph` would be counted, or why it would be refused.
     pub fn estimate(&self, graph: &Graph) -> Result<Estimate, Error> {
         let union = Union::new(std::slice::from_ref(graph), &[]);

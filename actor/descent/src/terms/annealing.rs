@@ -7,6 +7,9 @@ use super::derivation::Deriver;
 use super::plan::Plan;
 use crate::tuning::Tuning;
 
+/// A term with this many nodes fewer than the largest decides little.
+const DEEP: usize = 3;
+
 /// The sites whose terms are varied. Those that come to need a term join them.
 pub struct Region {
     sites: Vec<usize>,
@@ -72,9 +75,14 @@ impl Region {
                 continue;
             }
             steps += 1;
+            let depth = deriver.lattice.sites[0].nodes - deriver.lattice.sites[site].nodes;
+            if depth >= DEEP && deriver.rng.random::<f32>() < tuning.neglect {
+                continue;
+            }
             let contexts = plan.contexts(&deriver.lattice, site);
             let Some(variation) = deriver.vary(site, &contexts, plan.apart[site]) else { continue };
-            let allowance = allowance(temperature, &mut deriver.rng);
+            let warmth = [tuning.warmth, tuning.warmth, 1.0, 1.0 / tuning.warmth][depth.min(DEEP)];
+            let allowance = allowance(warmth * temperature, &mut deriver.rng);
             let to_come =
                 (deriver.lattice.sites[site].nodes - 1).saturating_sub(deriver.lattice.width);
             let is_promising = variation.next_level as f32

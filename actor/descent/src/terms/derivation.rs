@@ -30,6 +30,7 @@ pub struct Deriver {
     pub priors: Priors,
     pub rng: Random,
     widths: Widths,
+    loyalty: f32,
     /// Quantiles of logistic noise, for a new derivation and for a variation.
     noise: [[i16; 256]; 2],
 }
@@ -46,6 +47,7 @@ impl Deriver {
     pub fn new(lattice: Arc<Lattice>, policy: Policy, tuning: &Tuning, rng: Random) -> Self {
         Self {
             priors: Priors::new(&lattice, policy, tuning),
+            loyalty: tuning.loyalty,
             widths: Widths::new(lattice.width),
             noise: noise([tuning.noise, tuning.variety]),
             lattice,
@@ -62,6 +64,11 @@ impl Deriver {
     pub fn allows(&mut self, site: usize, apart: Pairs) -> bool {
         let site = &self.lattice.sites[site];
         self.widths.fits(site.nodes, site.joined | apart)
+    }
+
+    /// Whether a pattern that needs a term again gets the one that it had.
+    pub fn is_loyal(&mut self) -> bool {
+        self.rng.random::<f32>() < self.loyalty
     }
 
     /// Completes a derivation that has come as far as `apart`.

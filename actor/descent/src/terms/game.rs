@@ -11,6 +11,7 @@ use super::transcription::{read, write};
 use crate::Random;
 use crate::board::Draft;
 use crate::game::{Bar, Game};
+use crate::lean::Lean;
 use crate::policy::Policy;
 use crate::tuning::Tuning;
 
@@ -25,9 +26,9 @@ const TIE_PAUSE: u64 = 1000;
 pub struct TermGame {
     search: TermSearch,
     bar: Bar,
-    /// The terms of the last plan that was written as a formula, and of the last draft.
+    /// The terms of the last plan that was written as a formula.
     written: usize,
-    drafted: usize,
+    drafted: Option<Draft>,
     next_tie: u64,
     /// The steps that trajectories have been made for.
     taught: f64,
@@ -42,7 +43,7 @@ impl TermGame {
         rng: Random,
     ) -> Self {
         let search = TermSearch::new(lattice, policy, tuning, rng);
-        Self { search, bar, written: usize::MAX, drafted: usize::MAX, next_tie: 0, taught: 0.0 }
+        Self { search, bar, written: usize::MAX, drafted: None, next_tie: 0, taught: 0.0 }
     }
 
     /// Searches for a millisecond or two.
@@ -52,7 +53,7 @@ impl TermGame {
 
     /// Those of its best plan.
     pub fn terms(&self) -> usize {
-        self.search.elite.best.len()
+        self.search.best.len()
     }
 }
 
@@ -70,13 +71,15 @@ impl Game for TermGame {
         if best.costs().terms < self.terms() {
             let lattice = &self.search.deriver.lattice;
             let terms = read(lattice, best);
-            self.hear(&Draft { lattice: lattice.fingerprint, terms, changes: Vec::new() });
+            let lean = Lean::default().towards(lattice.hub_of(&terms));
+            let (lattice, plan) = (lattice.fingerprint, terms.clone());
+            self.hear(&Draft { lattice, lean, terms, plan, changes: Vec::new() });
         }
     }
 
     fn improvement(&mut self) -> Option<Formula> {
         let terms = match self.terms() < self.written {
-            true => self.search.elite.best.clone(),
+            true => self.search.best.clone(),
             false if self.steps() >= self.next_tie => self.search.equal()?,
             false => return None,
         };
@@ -96,13 +99,11 @@ impl Game for TermGame {
     }
 
     fn draft(&mut self) -> Option<Draft> {
-        let is_new =
-            std::mem::replace(&mut self.drafted, self.search.elite.best.len()) > self.terms();
-        is_new.then(|| self.search.draft())
+        let draft = self.search.draft()?;
+        Some(self.drafted.insert(draft).clone())
     }
 
     fn hear(&mut self, draft: &Draft) {
-        let is_new = draft.terms != self.search.draft().terms;
         let deriver = &mut self.search.deriver;
         let lattice = deriver.lattice.clone();
         let is_sound = |&(site, apart): &(usize, u64)| {
@@ -110,8 +111,9 @@ impl Game for TermGame {
                 && deriver.allows(site, apart)
         };
         if draft.lattice == lattice.fingerprint
-            && is_new
-            && draft.terms.iter().chain(&draft.changes).all(is_sound)
+            && self.drafted.as_ref() != Some(draft)
+            && draft.lean.hubs()[1] < lattice.hubs()
+            && [&draft.terms, &draft.plan, &draft.changes].into_iter().flatten().all(is_sound)
         {
             self.search.hear(draft);
         }

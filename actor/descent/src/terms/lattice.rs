@@ -141,6 +141,19 @@ impl Lattice {
         self.sites.first().map_or(1, |site| site.nodes)
     }
 
+    /// The node that these terms leave the fewest merges.
+    pub fn hub_of(&self, terms: &[Term]) -> usize {
+        let merges = |hub: usize| -> f32 {
+            let of_term = |&(site, apart): &Term| {
+                let site = &self.sites[site];
+                ends(site.open() & !apart).flatten().map(move |node| site.origins[hub][node])
+            };
+            terms.iter().flat_map(of_term).sum()
+        };
+        let fewest = (0..self.hubs()).map(merges).enumerate().min_by(|a, b| a.1.total_cmp(&b.1));
+        fewest.map_or(0, |it| it.0)
+    }
+
     /// The site of a canonical pattern.
     pub fn find(&self, pattern: &Pattern) -> Option<usize> {
         self.numbers.get(pattern).copied()

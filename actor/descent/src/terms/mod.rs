@@ -4,12 +4,12 @@
 mod annealing;
 mod basis;
 mod derivation;
-mod elite;
 mod exchange;
 mod experience;
 mod features;
 mod game;
 mod lattice;
+mod niches;
 mod pairs;
 mod plan;
 mod priors;

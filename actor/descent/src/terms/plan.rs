@@ -231,9 +231,10 @@ impl Plan {
                 self.old_coefficients.push((site, old));
                 self.coefficients[site] = old.wrapping_add(added);
                 self.cost += i32::from(old == 0) - i32::from(self.coefficients[site] == 0);
+                let is_unset = self.apart[site] == UNSET;
                 if old == 0
-                    && let Some(base) =
-                        flow.contexts.or((self.apart[site] == UNSET).then_some(FIRST))
+                    && let Some(base) = flow.contexts.or(is_unset.then_some(FIRST))
+                    && (is_unset || !deriver.is_loyal())
                 {
                     let contexts = self.contexts_of(&deriver.lattice, site, Pairs::MAX, base);
                     let apart = deriver.complete(site, &contexts, 0);

@@ -3,8 +3,9 @@
 use grl_gramformer::{Advice, Choice};
 
 use super::features::{FIRST, at, choices, terms_added};
-use super::lattice::{Lattice, Term};
+use super::lattice::Lattice;
 use super::pairs::ends;
+use crate::lean::Lean;
 use crate::policy::Policy;
 use crate::tuning::Tuning;
 
@@ -21,38 +22,6 @@ pub struct Hint {
 }
 
 type Hints = [Hint; Choice::CONTEXTS];
-
-/// The node that all terms of a plan prefer to keep apart from the others.
-///
-/// Masks cancel best when all terms agree on them, and noise on single choices seldom comes upon
-/// such an agreement.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub struct Lean {
-    /// A node of the first site. The policy is told what has become of it in each other one.
-    pub hub: usize,
-    /// A second such node, for which wide terms have room, or else the hub again.
-    pub ally: usize,
-    /// What the pairs of both get on top of the policy's advice.
-    pub strength: f32,
-}
-
-impl Lean {
-    /// Itself, if it leans towards the node that these terms leave the fewest merges, or else one that does.
-    pub fn following(self, lattice: &Lattice, terms: &[Term]) -> Self {
-        let merges = |hub: usize| -> f32 {
-            let of_term = |&(site, apart): &Term| {
-                let site = &lattice.sites[site];
-                ends(site.open() & !apart).flatten().map(move |node| site.origins[hub][node])
-            };
-            terms.iter().flat_map(of_term).sum()
-        };
-        let hub = (0..lattice.hubs()).min_by(|&a, &b| merges(a).total_cmp(&merges(b)));
-        match hub.unwrap_or(0) {
-            hub if hub == self.hub || hub == self.ally => self,
-            hub => Self { hub, ally: hub, ..self },
-        }
-    }
-}
 
 pub struct Priors {
     policy: Policy,
@@ -120,7 +89,7 @@ impl Priors {
 
     fn work_out(&mut self, lattice: &Lattice, at: usize) {
         let (site, tuning, hub) = (&lattice.sites[at], &self.tuning, self.lean.hub);
-        let advice = match &self.policy {
+        let advice: Vec<[Advice; 16]> = match &self.policy {
             Policy::Uniform => {
                 let flat = Advice { wish: tuning.uniform_wish, ..Advice::default() };
                 vec![[flat; Choice::CONTEXTS]; site.merges.len()]
@@ -137,6 +106,7 @@ impl Priors {
             }
         };
         let hint = |Advice { priority, wish, value }| {
+            let priority = priority - tuning.thrift * value;
             let [priority, wish, value] = [priority, wish, value].map(|it| (it * SCALE) as i8);
             Hint { priority, wish, value }
         };

@@ -167,7 +167,7 @@ impl Tabulator for Counter {
     }
 
     fn warm_up(&self) {
-        self.agenda.warm_up();
+        self.warm_up();
     }
 
     fn stream(&self, graphs: &[Graph], sink: &mut Sink) -> Result<(), Error> {
