@@ -91,7 +91,7 @@ impl Game for TermGame {
     fn trajectories(&mut self, rate: f64) -> Vec<Trajectory> {
         let rate = rate / STEPS_PER_SENTENCE;
         let count = ((self.steps() as f64 - self.taught) * rate).min(MAX_TRAJECTORIES) as usize;
-        if count == 0 || !self.search.is_at_best() {
+        if count == 0 || !self.search.is_exemplary() {
             return Vec::new();
         }
         self.taught += count as f64 / rate;

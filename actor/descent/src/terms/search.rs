@@ -31,6 +31,8 @@ const MAX_SIMULATIONS: usize = 512;
 const FEW_SITES: usize = 128;
 /// A plan that has drifted this many terms above the best goes back to it.
 const DRIFT: i32 = 4;
+/// A niche teaches only if it has no more terms than this, for each term of the shortest.
+const EXEMPLARY: f32 = 1.03;
 /// The share of leans that have an ally. Terms that are wider than 3 always have room for one.
 const ALLIED: f64 = 1.0 / 3.0;
 
@@ -158,8 +160,14 @@ impl TermSearch {
         self.offer(formula);
     }
 
+    /// Whether the plan at hand is one to learn from: near the best of a niche that is near the best.
+    pub fn is_exemplary(&self) -> bool {
+        let shortest = self.niches.0[self.at].shortest().len();
+        self.is_at_best() && shortest as f32 <= EXEMPLARY * self.best.len() as f32
+    }
+
     /// Whether the plan at hand is its niche's best, or near it.
-    pub fn is_at_best(&self) -> bool {
+    fn is_at_best(&self) -> bool {
         matches!(self.stage, Stage::Reopen { is_best: true, .. })
     }
 
