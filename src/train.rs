@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use grl_coordinator::{Coordinator, Storage};
+use grl_formula::CostModel;
 use grl_gramformer::{Gramformer, Size};
 use grl_job::{Job, Spec};
 use grl_proto::v1::{Finding, SubmitJobRequest};
@@ -76,10 +77,13 @@ Examples:
 const PATIENCE: Duration = Duration::from_secs(60);
 /// A target that is not found by then teaches less than the next would.
 const JOB_SECONDS: f64 = 2.0;
-/// The same for a job with a cost, which takes all its time.
-const COST_SECONDS: f64 = 1.0;
-/// For one thread, which then sends some 700 trajectories a second.
-const COST_LESSON_RATE: f64 = 0.04;
+/// The same for a job with a cost, which takes all its time, and for one whose pattern has more than
+/// eight nodes.
+const COST_SECONDS: [f64; 2] = [0.7, 2.0];
+/// For one thread, which then sends a few hundred trajectories in a job. With more, the learner would
+/// keep those of too few targets, and fit itself to them.
+const TERMS_LESSON_RATE: f64 = 0.012;
+const PRODUCTS_LESSON_RATE: f64 = 0.02;
 /// At the start. It falls in a straight line, to a twentieth.
 const LEARNING_RATE: f64 = 4e-3;
 /// The chooser bears this many times as much.
@@ -134,8 +138,11 @@ async fn train(args: &Args, client: Client, stop: &CancellationToken) -> Outcome
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(args.seed);
     let parts = args.only.map_or(vec![Part::Critic, Part::Chooser], |part| vec![part]);
     let make_up = move |part| match part {
-        Part::Critic => targets::make_up(&mut rng),
-        Part::Chooser => targets::make_up_with_cost(&mut rng),
+        Part::Critic => (targets::make_up(&mut rng), JOB_SECONDS),
+        Part::Chooser => {
+            let (spec, nodes) = targets::make_up_with_cost(&mut rng);
+            (spec, COST_SECONDS[usize::from(nodes > 8)])
+        }
     };
     let mut endless = parts.into_iter().cycle().map(make_up);
     std::thread::spawn(move || endless.all(|spec| made.blocking_send(spec).is_ok()));
@@ -175,7 +182,7 @@ async fn train(args: &Args, client: Client, stop: &CancellationToken) -> Outcome
 
 /// `progress` is the share of the time that has passed.
 fn request(
-    mut spec: Spec,
+    (mut spec, time_limit_seconds): (Spec, f64),
     args: &Args,
     progress: f64,
     is_first: bool,
@@ -188,8 +195,10 @@ fn request(
     (training.lesson_rate, training.draws_per_example) = (2.0, 4.0);
     let has_cost = spec.cost.is_some();
     if has_cost {
-        training.lesson_rate = COST_LESSON_RATE / f64::from(args.threads.get().get());
-        training.draws_per_example = 8.0;
+        let is_terms = spec.cost == Some(CostModel::Terms);
+        let rate = if is_terms { TERMS_LESSON_RATE } else { PRODUCTS_LESSON_RATE };
+        training.lesson_rate = rate / f64::from(args.threads.get().get());
+        training.draws_per_example = 40.0;
         training.learning_rate *= COST_PACE;
     }
     let job = Job::new(spec).map_err(Failure::input)?;
@@ -204,7 +213,7 @@ fn request(
     let request = SubmitJobRequest {
         name: format!("train-{}", grl_proto::random_id()),
         spec: serde_json::to_string(job.spec()).expect("a spec is JSON"),
-        time_limit_seconds: if has_cost { COST_SECONDS } else { JOB_SECONDS },
+        time_limit_seconds,
         // The job then waits until the learner has taken its lessons.
         lockstep: !has_cost,
         initial_weights: initial_weights.into(),

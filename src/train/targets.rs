@@ -16,18 +16,20 @@ use crate::cluster::descent;
 /// How patterns are drawn.
 #[derive(Clone, Copy)]
 struct Kind {
-    /// The most nodes, and the most terms of the expansion.
+    /// The most nodes.
     nodes: usize,
-    terms: usize,
     /// The chances that an edge goes on from the last node, and that the last node is a root.
     chained: f64,
     far: f64,
 }
 
-/// A larger target takes longer to find than it is worth as a lesson.
-const SMALL: Kind = Kind { nodes: 8, terms: 700, chained: 0.5, far: 0.0 };
+const SMALL: Kind = Kind { nodes: 8, chained: 0.5, far: 0.0 };
 /// A job with a cost is given its first formula. Long patterns leave it the most to choose.
-const LARGE: Kind = Kind { nodes: MAX_NODES, terms: 4000, chained: 0.7, far: 0.4 };
+const LARGE: Kind = Kind { nodes: MAX_NODES, chained: 0.7, far: 0.4 };
+/// A target whose expansion has more terms takes longer to find than it is worth as a lesson.
+const MAX_TERMS: usize = 700;
+/// A pattern with fewer nodes has its fewest terms at once, whatever the policy.
+const HARD_NODES: usize = 8;
 const MAX_NODES: usize = 9;
 const EDGES: [usize; 8] = [5, 6, 7, 7, 7, 8, 8, 8];
 
@@ -39,7 +41,7 @@ pub fn make_up(rng: &mut impl Rng) -> Spec {
     loop {
         let (directed, is_diagonal) = (rng.random_bool(0.55), rng.random_bool(0.15));
         let edges = *EDGES.choose(rng).expect("there are sizes");
-        let sketch = |edges, rng: &mut _| solvable(edges, directed, is_diagonal, SMALL, rng);
+        let sketch = |edges, rng: &mut _| solvable(edges, directed, is_diagonal, rng);
         let copies = |edges, rng: &mut _| -> Part {
             let target = sketch(edges, rng).1;
             Box::new(move |graph| target.values(graph))
@@ -68,20 +70,23 @@ pub fn make_up(rng: &mut impl Rng) -> Spec {
     }
 }
 
-/// A job that lowers a cost of the count of a pattern, from the formula that is derived for it.
-pub fn make_up_with_cost(rng: &mut impl Rng) -> Spec {
-    let costs = [(CostModel::Terms, 8), (CostModel::Dense, 1), (CostModel::Paper, 1)];
+/// A job that lowers a cost of the count of a pattern, from the formula that is derived for it, and
+/// the pattern's nodes.
+pub fn make_up_with_cost(rng: &mut impl Rng) -> (Spec, usize) {
+    let costs = [(CostModel::Terms, 18), (CostModel::Dense, 1), (CostModel::Paper, 1)];
+    let cost = costs.choose_weighted(rng, |it| it.1).expect("there are costs").0;
+    let (sizes, least): (&[usize], _) =
+        if cost == CostModel::Terms { (&[7, 7, 8], HARD_NODES) } else { (&[6, 7], 0) };
     loop {
         let (directed, is_diagonal) = (rng.random_bool(0.7), rng.random_bool(0.1));
-        let cost = costs.choose_weighted(rng, |it| it.1).expect("there are costs").0;
-        let sizes: &[usize] =
-            if cost == CostModel::Terms { &[6, 7, 7, 7, 8, 8, 8] } else { &[6, 7] };
         let edges = *sizes.choose(rng).expect("there are sizes");
-        let target = solvable(edges, directed, is_diagonal, LARGE, rng).1;
-        if let Ok(start) = Prover::new(directed).derive(&target, cost, Effort::Quick) {
+        let (sketch, target) = forked(edges, LARGE, directed, is_diagonal, rng);
+        if sketch.nodes() >= least
+            && let Ok(start) = Prover::new(directed).derive(&target, cost, Effort::Quick)
+        {
             let mut spec = descent::spec(&start, directed, cost);
             spec.seed = rng.random::<u32>().into();
-            return spec;
+            return (spec, sketch.nodes());
         }
     }
 }
@@ -130,22 +135,33 @@ fn solvable(
     edges: usize,
     directed: bool,
     is_diagonal: bool,
-    kind: Kind,
     rng: &mut impl Rng,
 ) -> (Pattern, AnyTarget) {
     let all = Operators { bridge: true, transpose: true };
     loop {
-        let sketch = random(edges, kind, directed, is_diagonal, rng);
-        let Some(target) = text(&sketch).parse().ok().filter(|_| has_fork(&sketch)) else {
-            continue;
-        };
+        let (sketch, target) = forked(edges, SMALL, directed, is_diagonal, rng);
         // Most patterns have few terms, and teach little.
-        let terms = rng.random_range(0..1 << edges) / 2..=kind.terms;
+        let terms = rng.random_range(0..1 << edges) / 2..=MAX_TERMS;
         let is_fit =
             |it: Expansion| terms.contains(&(it.off_diagonal().len() + it.diagonal().len()));
         if Expansion::of_any_target(&target, directed).is_ok_and(is_fit)
             && Prover::new(directed).obstacle(&target, all).is_ok_and(|it| it.is_none())
         {
+            return (sketch, target);
+        }
+    }
+}
+
+fn forked(
+    edges: usize,
+    kind: Kind,
+    directed: bool,
+    is_diagonal: bool,
+    rng: &mut impl Rng,
+) -> (Pattern, AnyTarget) {
+    loop {
+        let sketch = random(edges, kind, directed, is_diagonal, rng);
+        if let Some(target) = text(&sketch).parse().ok().filter(|_| has_fork(&sketch)) {
             return (sketch, target);
         }
     }
@@ -259,7 +275,7 @@ mod tests {
         assert!(!has_fork(&sketch([[0, 1], [1, 2], [2, 3], [3, 0]])));
         let mut rng = rand::rngs::StdRng::seed_from_u64(0);
         for directed in [false, true].repeat(20) {
-            let (sketch, target) = solvable(5, directed, false, SMALL, &mut rng);
+            let (sketch, target) = solvable(5, directed, false, &mut rng);
             // A path or a cycle of five edges fits into a long cycle or a short one.
             for nodes in [5, 6, 7] {
                 let arcs = (0..nodes).flat_map(|k| [(k, (k + 1) % nodes), ((k + 1) % nodes, k)]);

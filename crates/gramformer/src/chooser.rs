@@ -28,7 +28,7 @@ pub struct Chooser {
 
 impl Chooser {
     /// `None` while training has not moved its outputs from zero.
-    pub(crate) fn new(size: Size, parameters: &[(String, Tensor)]) -> Option<Self> {
+    pub(crate) fn new(size: Size, depth: usize, parameters: &[(String, Tensor)]) -> Option<Self> {
         let part = Part { prefix: CHOOSER, parameters };
         let layer = |layer| {
             let kinship = part.tensor(&format!("{layer}.kinship"))?.flatten_all().ok()?;
@@ -38,7 +38,7 @@ impl Chooser {
             size,
             heads: [part.trained(HEADS[0])?, part.dense(HEADS[1])?, part.dense(HEADS[2])?],
             input: part.dense("input")?,
-            layers: (0..size.layers).map(layer).collect::<Option<_>>()?,
+            layers: (0..depth).map(layer).collect::<Option<_>>()?,
         })
     }
 

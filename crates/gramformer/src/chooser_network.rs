@@ -22,6 +22,16 @@ pub const CHOOSER: &str = "chooser";
 /// The numbers in an advice.
 pub const OUTPUTS: usize = 3;
 
+/// The layers of a new chooser. With only one, it is no better on large patterns than a hand-written prior.
+pub fn usual_depth(size: Size) -> usize {
+    size.layers.max(2)
+}
+
+/// The layers of a stored chooser, whose tensors have these names.
+pub fn depth<'a>(names: impl IntoIterator<Item = &'a str>) -> usize {
+    names.into_iter().filter(|name| name.starts_with(CHOOSER) && name.ends_with(".kinship")).count()
+}
+
 /// The chooser's answer for some rows of packed trajectories.
 #[derive(Debug)]
 #[non_exhaustive]
@@ -50,11 +60,11 @@ pub struct ChooserNetwork {
 pub const HEADS: [&str; OUTPUTS] = ["priority", "wish", "value"];
 
 impl ChooserNetwork {
-    pub fn new(parameters: &mut Parameters, size: Size) -> Result<Self, Error> {
+    pub fn new(parameters: &mut Parameters, size: Size, depth: usize) -> Result<Self, Error> {
         let name = |part: &str| format!("{CHOOSER}.{part}");
         let shape = [size.width, Choice::FEATURES];
         let input = Linear::with_bias(parameters, &name("input"), shape, preserving(shape[1]))?;
-        let layers = (0..size.layers).map(|layer| {
+        let layers = (0..depth).map(|layer| {
             let name = |part: &str| name(&format!("{layer}.{part}"));
             Ok(Layer {
                 attention: Attention::new(parameters, &name("attention"), size)?,
@@ -72,6 +82,10 @@ impl ChooserNetwork {
             Linear::with_bias(parameters, &name(head), [Choice::CONTEXTS, size.width], Start::Zero)
         });
         Ok(Self { size, input, layers, heads: [priority?, wish?, value?] })
+    }
+
+    pub fn depth(&self) -> usize {
+        self.layers.len()
     }
 
     pub fn forward<'a>(&self, batch: &[&'a Trajectory], device: &Device) -> Result<Vec<Rows<'a>>> {

@@ -9,7 +9,7 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::chooser::Chooser;
-use crate::chooser_network::ChooserNetwork;
+use crate::chooser_network::{ChooserNetwork, usual_depth};
 use crate::critic::Critic;
 use crate::critic_network::CriticNetwork;
 use crate::network::{Network, Output};
@@ -43,13 +43,14 @@ impl Gramformer {
     /// An untrained model, whose policy is uniform and whose value is zero.
     pub fn new(automaton: &Automaton, size: Size, seed: u64) -> Result<Self, Error> {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
-        Self::build(size, Vocabulary::of(automaton), &mut |_, shape, start| {
+        Self::build(size, usual_depth(size), Vocabulary::of(automaton), &mut |_, shape, start| {
             start.draw(shape, &mut rng)
         })
     }
 
     pub(crate) fn build(
         size: Size,
+        chooser_depth: usize,
         vocabulary: Vocabulary,
         source: &mut Source,
     ) -> Result<Self, Error> {
@@ -57,7 +58,7 @@ impl Gramformer {
         let mut parameters = Parameters::new(source);
         let network = Network::new(&mut parameters, size, &vocabulary)?;
         let critic = CriticNetwork::new(&mut parameters, size)?;
-        let chooser = ChooserNetwork::new(&mut parameters, size)?;
+        let chooser = ChooserNetwork::new(&mut parameters, size, chooser_depth)?;
         Ok(Self { size, vocabulary, parameters: parameters.finish(), network, critic, chooser })
     }
 
@@ -67,7 +68,7 @@ impl Gramformer {
         mut convert: impl FnMut(&Tensor) -> candle_core::Result<Tensor>,
     ) -> Result<Self, Error> {
         let mut parameters = self.parameters.iter();
-        Self::build(self.size, self.vocabulary.clone(), &mut |_, _, _| {
+        Self::build(self.size, self.chooser.depth(), self.vocabulary.clone(), &mut |_, _, _| {
             let (_, tensor) = parameters.next().expect("one size takes one list of parameters");
             Ok(convert(tensor)?)
         })
@@ -86,7 +87,7 @@ impl Gramformer {
 
     /// The part that derives terms, made ready for an actor. `None` if it was never trained.
     pub fn chooser(&self) -> Option<Chooser> {
-        Chooser::new(self.size, &self.parameters)
+        Chooser::new(self.size, self.chooser.depth(), &self.parameters)
     }
 
     pub(crate) fn forward(&self, observations: &[&Observation]) -> Result<Output, Error> {

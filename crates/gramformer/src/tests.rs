@@ -5,6 +5,7 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use crate::parameters::Start;
 use crate::{
     Choice, Fate, Gramformer, Lesson, Prediction, Readings, Size, Step, Trainable, Trajectory,
 };
@@ -348,6 +349,21 @@ fn only_the_trained_parts_need_be_stored() {
     assert!(none.len() < 1000 && Gramformer::format_version(&none).unwrap() == 3);
     let read = Gramformer::from_bytes(&automaton, &none).unwrap();
     assert!(read.critic().is_none() && read.chooser().is_none() && read.size() == DEEP);
+}
+
+#[test]
+fn a_stored_chooser_keeps_its_layers_and_a_new_one_has_two() {
+    let automaton = automaton(GRAMMAR, 13);
+    let depth = |bytes: &[u8]| Gramformer::from_bytes(&automaton, bytes).unwrap().chooser.depth();
+    let new = Gramformer::new(&automaton, Size::SMALL, 0).unwrap();
+    assert_eq!([depth(&new.to_bytes()), depth(&new.trained_parts_to_bytes())], [2, 2]);
+    for layers in [1, 3] {
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(0);
+        let source = &mut |_: &str, shape: &[usize], _| Start::Spread(0.2).draw(shape, &mut rng);
+        let model = Gramformer::build(Size::SMALL, layers, new.vocabulary.clone(), source).unwrap();
+        let read = Gramformer::from_bytes(&automaton, &model.to_bytes()).unwrap();
+        assert_eq!((read.chooser.depth(), read.to_bytes()), (layers, model.to_bytes()));
+    }
 }
 
 #[test]

@@ -52,7 +52,7 @@ impl Trainable {
         Ok(self.model.critic.forward(lessons, self.variables[0].device())?)
     }
 
-    /// All weights behind [`Self::advice`], in an order that only the size decides.
+    /// All weights behind [`Self::advice`], in an order that only the size and the layers decide.
     pub fn chooser_variables(&self) -> &[Var] {
         &self.chooser_variables
     }

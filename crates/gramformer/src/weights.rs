@@ -11,7 +11,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use safetensors::{Dtype, SafeTensors};
 use serde::{Deserialize, Serialize};
 
-use crate::chooser_network::CHOOSER;
+use crate::chooser_network::{CHOOSER, depth, usual_depth};
 use crate::critic_network::CRITIC;
 use crate::network::{POLICY, POSITIONS, TOKENS};
 use crate::vocabulary::Vocabulary;
@@ -114,8 +114,12 @@ impl Gramformer {
             WHOLE => &["", CRITIC],
             _ => &[],
         });
+        let depth = match parts.contains(&CHOOSER) {
+            true => depth(file.names()).max(header.size.layers),
+            false => usual_depth(header.size),
+        };
 
-        Self::build(header.size, vocabulary, &mut |name, shape, start| {
+        Self::build(header.size, depth, vocabulary, &mut |name, shape, start| {
             if !parts.contains(&part_of(name)) {
                 return start.draw(shape, &mut rng);
             }

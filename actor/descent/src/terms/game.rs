@@ -15,8 +15,8 @@ use crate::lean::Lean;
 use crate::policy::Policy;
 use crate::tuning::Tuning;
 
-/// A step takes a tenth of the time of scoring a sentence, which is what a lesson rate counts.
-const STEPS_PER_SENTENCE: f64 = 10.0;
+/// A step takes a twentieth of the time of scoring a sentence, which is what a lesson rate counts.
+const STEPS_PER_SENTENCE: f64 = 20.0;
 /// Keeps a round short.
 const MAX_TRAJECTORIES: f64 = 64.0;
 /// The steps for each term between two looks at whether a plan of as many terms is better on the
