@@ -47,7 +47,10 @@ SIGNED = {
 }
 FACTOR = 0.3
 # A run of a few seconds cannot tell what these should be for a long one.
-FIXED = ("growth", "longest", "loose", "restarts", "detours", "hope", "newcomers", "elite", "least")
+FIXED = (
+    *("growth", "longest", "loose", "doubt_share", "trust", "restarts", "detours"),
+    *("hope", "newcomers", "elite", "least"),
+)
 RATE = 0.06
 
 

@@ -15,6 +15,10 @@ pub struct Tuning {
     /// since their shortest formulae are unlike most.
     pub loose_share: f32,
     pub looseness: f32,
+    /// The share of cycles that doubt what the policy makes of a pattern's shape, and the part of that
+    /// which they keep. They find formulae of a kind that the policy does not know.
+    pub doubt_share: f32,
+    pub trust: f32,
     /// The share of cycles that derive a new plan. The others anneal the best one.
     pub restarts: f32,
     /// The share of those others that anneal any good formula of the niche instead.
@@ -157,6 +161,8 @@ impl Default for Tuning {
             longest: 250_000.0,
             loose_share: 0.15,
             looseness: 3.0,
+            doubt_share: 0.33,
+            trust: 0.2,
             restarts: 0.25,
             detours: 0.25,
             newcomers: 0.15,

@@ -27,9 +27,11 @@ pub struct Priors {
     policy: Policy,
     tuning: Tuning,
     lean: Lean,
+    /// The factor on the difference between the advice on a choice and the mean for its pattern.
+    trust: f32,
     /// For each hub and site. Empty until it is asked for.
     known: Vec<Vec<Vec<Hints>>>,
-    /// For each site, the same with the lean.
+    /// For each site, the same with the lean and the trust.
     leaning: Vec<Vec<Hints>>,
 }
 
@@ -40,6 +42,7 @@ impl Priors {
             policy,
             tuning: tuning.clone(),
             lean: Lean::default(),
+            trust: 1.0,
             known: vec![empty.clone(); lattice.hubs()],
             leaning: empty,
         }
@@ -60,6 +63,12 @@ impl Priors {
         }
     }
 
+    pub fn set_trust(&mut self, trust: f32) {
+        if std::mem::replace(&mut self.trust, trust) != trust {
+            self.leaning.iter_mut().for_each(Vec::clear);
+        }
+    }
+
     /// For each merge of the site.
     #[inline]
     pub fn of(&mut self, lattice: &Lattice, site: usize) -> &[Hints] {
@@ -75,14 +84,23 @@ impl Priors {
         if self.known[hub][at].is_empty() {
             self.work_out(lattice, at);
         }
-        for (merge, hints) in site.merges.iter().zip(&self.known[hub][at]) {
+        let (known, trust) = (&self.known[hub][at], self.trust);
+        let mut means = [[0.0; 2]; Choice::CONTEXTS];
+        for hints in known.iter().filter(|_| trust != 1.0) {
+            for ([priority, wish], hint) in means.iter_mut().zip(hints) {
+                *priority += f32::from(hint.priority) / known.len() as f32;
+                *wish += f32::from(hint.wish) / known.len() as f32;
+            }
+        }
+        for (merge, hints) in site.merges.iter().zip(known) {
             let share = |node: usize| site.origins[hub][node].max(site.origins[ally][node]);
-            let share: f32 = ends(merge.pair).flatten().map(share).sum();
-            let added = (strength * share * SCALE) as i8;
-            self.leaning[at].push(hints.map(|hint| Hint {
-                priority: hint.priority.saturating_add(added),
-                wish: hint.wish.saturating_add(added),
-                ..hint
+            let added = strength * SCALE * ends(merge.pair).flatten().map(share).sum::<f32>();
+            let shifted =
+                |own: i8, mean: f32| (mean + trust * (f32::from(own) - mean) + added) as i8;
+            self.leaning[at].push(std::array::from_fn(|context| Hint {
+                priority: shifted(hints[context].priority, means[context][0]),
+                wish: shifted(hints[context].wish, means[context][1]),
+                ..hints[context]
             }));
         }
     }

@@ -175,6 +175,8 @@ impl TermSearch {
         let is_loose = self.deriver.rng.random::<f32>() < self.usual.loose_share;
         self.tuning = if is_loose { self.usual.loosened() } else { self.usual.clone() };
         self.deriver.set_noise([self.tuning.noise, self.tuning.variety]);
+        let is_doubting = self.deriver.rng.random::<f32>() < self.usual.doubt_share;
+        self.deriver.priors.set_trust(if is_doubting { self.usual.trust } else { 1.0 });
         let mut leans = Vec::new();
         if self.niches.wants_another(&self.tuning) {
             let hubs = 0..self.deriver.lattice.hubs();
