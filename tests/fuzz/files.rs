@@ -124,7 +124,15 @@ fn weights() {
     let (length, rest) = file.split_first_chunk().unwrap();
     let (header, tensors) = rest.split_at(u64::from_le_bytes(*length) as usize);
     let joined = |header: &[u8]| [&(header.len() as u64).to_le_bytes(), header, tensors].concat();
-    fuzz(&[header], 1000, |header| is_usable(&joined(header)));
+    // The header is mostly a table of tensors, so grl's own entry is a sample too.
+    let table: serde_json::Value = serde_json::from_slice(header).unwrap();
+    let with_entry = |entry: &[u8]| {
+        let mut table = table.clone();
+        table["__metadata__"]["grl"] = String::from_utf8_lossy(entry).into();
+        joined(table.to_string().as_bytes())
+    };
+    let entry = table["__metadata__"]["grl"].as_str().unwrap().as_bytes();
+    fuzz(&[header, entry], 2000, |text| is_usable(&joined(text)) || is_usable(&with_entry(text)));
 }
 
 #[test]
