@@ -98,14 +98,20 @@ def compare(options: argparse.Namespace, cases: list[str], policies: list[str]) 
 
     runs = list(zip(entries, side_by_side(run, entries), strict=True))
     header("Target", *policies, *(f"Times as soon as {name}" for name in policies[1:]))
-    gains = []
+    gains, curves_of_cases = [], []
     for case in cases:
         curves = [[it for entry, it in runs if entry[:2] == (case, name)] for name in policies]
+        curves_of_cases.append(curves)
         gains.append([gain(curves[0], baseline) for baseline in curves[1:]])
         costs = (f"{mean_at(it, math.inf):.1f}" for it in curves)
         row(f"`{case}`", *costs, *(f"{it:.1f}" if it else "never" for it in gains[-1]))
     means = (f"{geometric_mean(it):.1f}" if all(it) else "none" for it in zip(*gains, strict=True))
     row("Geometric mean", *[""] * len(policies), *means)
+    header("Geometric mean of the costs", *policies)
+    for seconds in (options.seconds / 2**halvings for halvings in range(4, -1, -1)):
+        of_policies = zip(*curves_of_cases, strict=True)
+        costs = (f"{geometric_mean(mean_at(it, seconds) for it in own):.1f}" for own in of_policies)
+        row(f"After {seconds:.1f} s", *costs)
     if options.runs:
         print(json.dumps(runs), file=options.runs)
 
