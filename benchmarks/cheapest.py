@@ -159,8 +159,8 @@ def sharing(options: argparse.Namespace) -> None:
 def simulation(options: argparse.Namespace) -> None:
     header("Actors", "Seconds", "Messages a second", "Terms", "Reaches one actor's", "Gain")
     baseline: list[Curve] = []
-    for actors, share in [(1, 1), (16, 1 / 4), (64, 1 / 20)]:
-        seconds, count = options.seconds * share, max(options.seeds // actors, 3)
+    for actors, share, least in [(1, 1, 2), (16, 1 / 4, 3), (64, 1 / 10, 2)]:
+        seconds, count = options.seconds * share, max(options.seeds // actors, least)
         entries = [(HARD, "shipped", seconds, seed, actors) for seed in seeds(count)]
         runs = side_by_side(lambda entry: simulate(*entry), entries, actors)
         curves = [run["improvements"] for run in runs]
